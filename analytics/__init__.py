@@ -1,0 +1,1 @@
+"""The opinion model on SciPy sparse matrices."""

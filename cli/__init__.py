@@ -1,0 +1,1 @@
+"""The `stubborn` command, its terminal output and the HTML report."""

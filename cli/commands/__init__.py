@@ -1,0 +1,1 @@
+"""The commands. Each parses its arguments, calls a library function and prints."""

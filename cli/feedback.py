@@ -1,0 +1,88 @@
+"""Progress, notices and warnings, always on standard error."""
+
+import logging
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+from rich import progress as bars
+from rich.console import Console
+from rich.text import Text
+
+from cli.output import printable
+from graph.progress import Progress
+
+_PACKAGES = ("analytics", "cli", "graph", "ingest")
+_SECONDS_BETWEEN_LINES = 10
+
+_console = Console(stderr=True, highlight=False)
+
+
+def tell(message: str, style: str = "") -> None:
+    """Print a line on standard error."""
+    _console.print(Text(printable(message), style), soft_wrap=True)
+
+
+class _Notices(logging.Handler):
+    def emit(self, record: logging.LogRecord) -> None:
+        if record.levelno >= logging.WARNING:
+            tell(f"Warning: {record.getMessage()}", "yellow")
+        else:
+            tell(record.getMessage())
+
+
+def show_notices() -> None:
+    """Send what the library logs to the terminal."""
+    for package in _PACKAGES:
+        logger = logging.getLogger(package)
+        logger.setLevel(logging.INFO)
+        logger.handlers = [_Notices()]
+    # The driver logs each retry with its stack; the error that follows says the same plainly.
+    logging.getLogger("neo4j").handlers = [logging.NullHandler()]
+
+
+@contextmanager
+def progress_bars() -> Iterator[Progress]:
+    """A bar for the task in hand, or an occasional line where there is no terminal."""
+    if not _console.is_terminal:
+        yield _progress_lines()
+        return
+    display = bars.Progress(
+        bars.SpinnerColumn(),
+        bars.TextColumn("{task.description}", markup=False),
+        bars.BarColumn(),
+        bars.TextColumn("{task.fields[amount]}"),
+        bars.TimeElapsedColumn(),
+        console=_console,
+        transient=True,
+        redirect_stdout=False,
+    )
+    tasks: dict[str, bars.TaskID] = {}
+
+    def report(task: str, done: int, total: int | None) -> None:
+        if task not in tasks:
+            tasks[task] = display.add_task(printable(task), total=total, amount="")
+        for name, task_id in list(tasks.items()):
+            display.update(task_id, visible=name == task)
+        display.update(tasks[task], completed=done, total=total, amount=_amount(done, total))
+
+    with display:
+        yield report
+
+
+def _progress_lines() -> Progress:
+    last = time.monotonic()
+
+    def report(task: str, done: int, total: int | None) -> None:
+        nonlocal last
+        if time.monotonic() - last >= _SECONDS_BETWEEN_LINES:
+            last = time.monotonic()
+            tell(f"{task} {_amount(done, total)}".rstrip())
+
+    return report
+
+
+def _amount(done: int, total: int | None) -> str:
+    if total:
+        return f"{done:,}/{total:,}"
+    return f"{done:,}" if done else ""

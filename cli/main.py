@@ -1,0 +1,73 @@
+"""The `stubborn` command: its subcommands, and the exit status for each way that one can end."""
+
+import errno
+import io
+import os
+import sys
+
+import typer
+
+from cli.commands import (
+    analysis,
+    classifier,
+    db,
+    defence,
+    demo,
+    export,
+    ingest,
+    jobs,
+    labels,
+    report,
+    targets,
+    topics,
+)
+from cli.feedback import show_notices, tell
+from graph.errors import StubbornError, UsageError
+
+app = typer.Typer(
+    name="stubborn",
+    help="Find who moves opinion in a social network. Start with: stubborn demo",
+    no_args_is_help=True,
+    add_completion=False,
+    pretty_exceptions_enable=False,
+    rich_markup_mode="rich",
+    context_settings={"help_option_names": ["--help", "-h"]},
+)
+for module in (demo, ingest, labels, classifier, analysis, targets, defence, report, export, jobs):
+    app.add_typer(module.app)
+app.add_typer(topics.app)
+app.add_typer(db.app, name="db")
+
+
+def main() -> None:
+    """Run the command line. A user's mistake ends in a message, never in a traceback."""
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="backslashreplace")
+    show_notices()
+    try:
+        try:
+            app()
+        finally:
+            sys.stdout.flush()
+    except BrokenPipeError:
+        _discard_output()
+    except StubbornError as error:
+        _fail(str(error), 2 if isinstance(error, UsageError) else 1)
+    except OSError as error:
+        _discard_output()
+        place = f": {error.filename}" if error.filename else ""
+        advice = " Free some space and run it again." if error.errno == errno.ENOSPC else ""
+        _fail(f"{error.strerror or error}{place}.{advice}", 1)
+    except MemoryError:
+        _fail("This machine ran out of memory. Close other programs, or use a smaller topic.", 1)
+
+
+def _discard_output() -> None:
+    # Python flushes standard output once more on exit, which would fail again, loudly.
+    os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+
+
+def _fail(message: str, status: int) -> None:
+    tell(f"Error: {message}", "red")
+    raise SystemExit(status)

@@ -1,0 +1,1 @@
+"""Files and live sources in, labels, the classifier and scheduled jobs."""

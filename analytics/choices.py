@@ -1,0 +1,214 @@
+"""What a caller chooses. Nothing heavy is imported, so the command line can use these."""
+
+import math
+from collections.abc import Collection
+from dataclasses import dataclass, replace
+from enum import StrEnum
+
+from graph.errors import UsageError
+
+DEFAULT_BELOW = 0.1
+DEFAULT_ABOVE = 0.9
+DEFAULT_THRESHOLD = 0.5
+
+
+class Objective(StrEnum):
+    """What the agents want of the solved users' opinions."""
+
+    MEAN = "mean"
+    THRESHOLD = "threshold"
+    MAX_VARIANCE = "max-variance"
+    MIN_VARIANCE = "min-variance"
+
+
+class Method(StrEnum):
+    """How targets are chosen."""
+
+    GREEDY = "greedy"
+    GREEDY_HIC = "greedy-hic"
+    HIC = "hic"
+    FOLLOWERS = "followers"
+    RATE = "rate"
+
+
+def require_fraction(name: str, value: float) -> None:
+    """Refuse a value outside [0, 1]."""
+    if not 0 <= value <= 1:
+        raise UsageError(f"{name} must lie between 0 and 1, and is {value}.")
+
+
+def require_positive(name: str, value: float) -> None:
+    """Refuse a value that is zero, negative, infinite or not a number."""
+    if not 0 < value < math.inf:
+        raise UsageError(f"{name} must be a number above 0, and is {value}.")
+
+
+def require_agent(opinion: float) -> None:
+    """Refuse an agent that is neither of the paper's two."""
+    if opinion not in (0, 1):
+        raise UsageError(f"An agent's opinion must be 0 or 1, and is {opinion}.")
+
+
+def _require_seed(seed: int) -> None:
+    if seed < 0:
+        raise UsageError(f"--seed must be 0 or more, and is {seed}.")
+
+
+@dataclass(frozen=True)
+class StubbornRule:
+    """Who is stubborn: opinions in [0, below] and [above, 1], or a share of users on each side.
+
+    With nothing set, a user's own flag holds, and users without one go by the default intervals.
+    """
+
+    below: float | None = None
+    above: float | None = None
+    share: float | None = None
+
+    def __post_init__(self) -> None:
+        if self.share is not None:
+            if self.below is not None or self.above is not None:
+                raise UsageError(
+                    "Give either --stubborn-share or --stubborn-below and --stubborn-above."
+                )
+            if not 0 < self.share < 0.5:
+                raise UsageError(
+                    "--stubborn-share is the share of users on each side, so it must lie above 0 "
+                    f"and below 0.5, and is {self.share}."
+                )
+        below, above = self.edges
+        require_fraction("--stubborn-below", below)
+        require_fraction("--stubborn-above", above)
+        if below >= above:
+            raise UsageError(
+                f"--stubborn-below ({below}) must be less than --stubborn-above ({above})."
+            )
+
+    @property
+    def edges(self) -> tuple[float, float]:
+        """The inner ends of the two intervals, with the defaults filled in."""
+        return (
+            DEFAULT_BELOW if self.below is None else self.below,
+            DEFAULT_ABOVE if self.above is None else self.above,
+        )
+
+
+@dataclass(frozen=True)
+class Goal:
+    """An objective and the agents that pursue it.
+
+    An agent of opinion 1 raises the mean or the count, and one of opinion 0 lowers it. The
+    variance objectives use both agents. The rate defaults to the solved users' mean rate.
+    """
+
+    objective: Objective = Objective.MEAN
+    threshold: float = DEFAULT_THRESHOLD
+    agent_opinion: int = 1
+    agent_rate: float | None = None
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "objective", Objective(self.objective))
+        require_fraction("--threshold", self.threshold)
+        require_agent(self.agent_opinion)
+        if self.agent_rate is not None:
+            require_positive("--agent-rate", self.agent_rate)
+
+    @property
+    def agents(self) -> tuple[int, ...]:
+        """The opinions of the agents that may pick targets."""
+        if self.objective in (Objective.MEAN, Objective.THRESHOLD):
+            return (int(self.agent_opinion),)
+        return (0, 1)
+
+    @property
+    def sign(self) -> int:
+        """1 where a larger value is better, and -1 where a smaller one is."""
+        return -1 if self.objective is Objective.MIN_VARIANCE or self.agents == (0,) else 1
+
+    def opposite(self) -> "Goal":
+        """The goal that undoes this one."""
+        if self.objective is Objective.MAX_VARIANCE:
+            return replace(self, objective=Objective.MIN_VARIANCE)
+        if self.objective is Objective.MIN_VARIANCE:
+            return replace(self, objective=Objective.MAX_VARIANCE)
+        return replace(self, agent_opinion=1 - self.agent_opinion)
+
+
+@dataclass(frozen=True)
+class Search:
+    """A method, and the users it may choose from: all solved users unless `candidates` is set."""
+
+    method: Method = Method.GREEDY
+    shortlist: int = 1000
+    candidates: Collection[str] | None = None
+    exclude: Collection[str] = ()
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "method", Method(self.method))
+        require_positive("--shortlist", self.shortlist)
+
+
+@dataclass(frozen=True)
+class Placement:
+    """User `id` follows an agent of opinion `agent` that posts at `rate`."""
+
+    id: str
+    agent: int
+    rate: float
+
+    def __post_init__(self) -> None:
+        require_agent(self.agent)
+        require_positive("An agent's rate", self.rate)
+
+
+@dataclass(frozen=True)
+class Dynamics:
+    """A simulation in which the post read at step t gets the weight min(1, c·t^-delta).
+
+    At `noise` 0 a post states its author's opinion. At 1 it is 0 or 1, with that opinion as its
+    mean. Solved users begin at `start`; without it, at their own opinion, or 0.5 if they have none.
+    """
+
+    steps: int = 2000
+    c: float = 1.0
+    delta: float = 0.6
+    noise: float = 1.0
+    start: float | None = None
+    seed: int = 0
+
+    def __post_init__(self) -> None:
+        require_positive("--steps", self.steps)
+        require_positive("The factor c", self.c)
+        if not 0 <= self.delta < math.inf:
+            raise UsageError(f"--delta must be 0 or more, and is {self.delta}.")
+        require_fraction("--noise", self.noise)
+        if self.start is not None:
+            require_fraction("--start", self.start)
+        _require_seed(self.seed)
+
+
+@dataclass(frozen=True)
+class Checks:
+    """What a robustness study varies.
+
+    A margin m stands for the intervals [0, m] and [1 - m, 1]. Where stubborn users were chosen by
+    share, that share is multiplied by each of `share_factors` instead.
+    """
+
+    margins: tuple[float, ...] = (0.05, 0.1, 0.15, 0.2)
+    share_factors: tuple[float, ...] = (0.5, 1.5, 2.0)
+    rate_factors: tuple[float, ...] = (0.1, 0.5, 2.0, 10.0)
+    samples: int = 5
+    sample_size: int = 2000
+    seed: int = 0
+
+    def __post_init__(self) -> None:
+        for margin in self.margins:
+            if not 0 <= margin < 0.5:
+                raise UsageError(f"A margin must be at least 0 and below 0.5, and is {margin}.")
+        for factor in self.share_factors + self.rate_factors:
+            require_positive("A factor", factor)
+        if self.samples < 0:
+            raise UsageError(f"--samples must be 0 or more, and is {self.samples}.")
+        require_positive("--sample-size", self.sample_size)
+        _require_seed(self.seed)

@@ -1,0 +1,88 @@
+"""Who is stubborn: by their own flag, by interval, or by share."""
+
+import logging
+
+import numpy as np
+
+from analytics.arrays import Floats, Mask
+from analytics.choices import StubbornRule
+from analytics.errors import NoEquilibriumError
+from analytics.network import Network, some
+
+log = logging.getLogger(__name__)
+
+SHARE_HINT = "--stubborn-share 0.1 takes the most extreme tenth of users on each side"
+# An opinion is a mean of tweets, so 0.1 may arrive as 0.10000000000000002.
+_ROUNDING = 1e-12
+
+
+def choose_stubborn(network: Network, rule: StubbornRule) -> Mask:
+    """The stubborn users, of whom there is at least one. Each of them has an opinion."""
+    opinions = network.opinions
+    if np.isnan(opinions).all():
+        raise NoEquilibriumError(
+            "No user has an opinion. Ingest a table of users with an opinion column, or learn "
+            "opinions from tweets: stubborn label, stubborn train, then stubborn score."
+        )
+    if rule.share is not None:
+        return _by_share(opinions, rule.share)
+    below, above = rule.edges
+    stubborn = (opinions <= below + _ROUNDING) | (opinions >= above - _ROUNDING)
+    cause = f"no opinion is at most {below:g} or at least {above:g}"
+    if rule == StubbornRule() and not np.isnan(network.flags).all():
+        if stubborn.any():
+            cause = "everyone with an extreme opinion is flagged as not stubborn"
+        stubborn = _by_flag(network, stubborn)
+    if not stubborn.any():
+        raise NoEquilibriumError(
+            f"No user is stubborn: {cause} (opinions run from {np.nanmin(opinions):.3g} to "
+            f"{np.nanmax(opinions):.3g}). Choose --stubborn-below and --stubborn-above, or a "
+            f"share: {SHARE_HINT}."
+        )
+    return stubborn
+
+
+def _by_flag(network: Network, extreme: Mask) -> Mask:
+    flagged = network.flags == 1
+    if (blank := flagged & np.isnan(network.opinions)).any():
+        raise NoEquilibriumError(
+            f"A stubborn user needs an opinion to keep, and none is known for "
+            f"{some(network.ids[blank])}. Give one, score their tweets with stubborn score, or "
+            f"set the flags aside: {SHARE_HINT}."
+        )
+    added = extreme & np.isnan(network.flags)
+    if added.any():
+        log.info(
+            "Stubborn users: %d by their own flag, and %d without a flag by their extreme opinion.",
+            flagged.sum(),
+            added.sum(),
+        )
+    stubborn: Mask = flagged | added
+    return stubborn
+
+
+def _by_share(opinions: Floats, share: float) -> Mask:
+    known = opinions[~np.isnan(opinions)]
+    if known.min() == known.max():
+        raise NoEquilibriumError(
+            f"Every known opinion is {known[0]:g}, so there are no two sides to take a share of. "
+            "Check the opinion column or the classifier."
+        )
+    wanted = max(1, min(int(share * len(known) + 0.5), (len(known) - 1) // 2))
+    low = opinions <= _edge(known, wanted)
+    high = -opinions <= _edge(-known, wanted)
+    if low.sum() != wanted or high.sum() != wanted:
+        log.warning(
+            "Users with equal opinions are treated alike, so %d are stubborn on the low side and "
+            "%d on the high side, where the share asks for %d on each.",
+            low.sum(),
+            high.sum(),
+            wanted,
+        )
+    return low | high
+
+
+def _edge(values: Floats, wanted: int) -> float:
+    """The cut that takes the nearest to `wanted` of the lowest values without splitting a tie."""
+    levels, counts = np.unique(values, return_counts=True)
+    return float(levels[np.abs(counts.cumsum()[:-1] - wanted).argmin()])

@@ -49,13 +49,12 @@ def main() -> None:
         try:
             app()
         finally:
-            sys.stdout.flush()
+            _flush_output()
     except BrokenPipeError:
-        _discard_output()
+        pass
     except StubbornError as error:
         _fail(str(error), 2 if isinstance(error, UsageError) else 1)
     except OSError as error:
-        _discard_output()
         place = f": {error.filename}" if error.filename else ""
         advice = " Free some space and run it again." if error.errno == errno.ENOSPC else ""
         _fail(f"{error.strerror or error}{place}.{advice}", 1)
@@ -63,9 +62,13 @@ def main() -> None:
         _fail("This machine ran out of memory. Close other programs, or use a smaller topic.", 1)
 
 
-def _discard_output() -> None:
-    # Python flushes standard output once more on exit, which would fail again, loudly.
-    os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+def _flush_output() -> None:
+    try:
+        sys.stdout.flush()
+    except OSError:
+        # Python flushes standard output once more on exit, which would fail again, loudly.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        raise
 
 
 def _fail(message: str, status: int) -> None:

@@ -1,0 +1,240 @@
+"""Storing accounts, so that each person is one node whether files name them by id or handle.
+
+A node whose id no profile has stated is `provisional`. When an account with that handle arrives,
+it takes the provisional node over, with its follows and tweets.
+"""
+
+from collections import defaultdict
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field
+from typing import Any
+
+from graph.batches import batches
+from graph.profiles import (
+    Properties,
+    combine,
+    handle_key,
+    handle_seen_at,
+    is_handle,
+    mention,
+    with_identity,
+)
+from graph.progress import Progress
+from graph.tombstones import Tombstones
+from graph.topic import Topic, Transaction
+
+_ACCOUNTS_PER_TRANSACTION = 10_000
+
+NUMBERS_BY_ID = """
+UNWIND $ids AS id MATCH (u:User {topic: $topic, id: id}) USING INDEX SEEK u:User(topic, id)
+RETURN collect(id) AS ids, collect(id(u)) AS numbers
+"""
+BY_ID = """
+UNWIND $ids AS id MATCH (u:User {topic: $topic, id: id}) USING INDEX SEEK u:User(topic, id)
+RETURN collect([id(u), properties(u)]) AS users
+"""
+BY_HANDLE = """
+UNWIND $keys AS key MATCH (u:User {topic: $topic, handle_key: key})
+USING INDEX SEEK u:User(topic, handle_key)
+RETURN collect([id(u), properties(u)]) AS users
+"""
+CREATE = """
+UNWIND $users AS properties CREATE (u:User) SET u = properties RETURN collect(id(u)) AS numbers
+"""
+UPDATE = "UNWIND $users AS user MATCH (u) WHERE id(u) = user[0] SET u = user[1]"
+ABSORB = """
+UNWIND $pairs AS pair
+MATCH (u) WHERE id(u) = pair[0] MATCH (twin) WHERE id(twin) = pair[1]
+CALL (u, twin) { MATCH (twin)-[:POSTED]->(tweet) CREATE (u)-[:POSTED]->(tweet) }
+CALL (u, twin) {
+    MATCH (twin)-[old:FOLLOWS]->(followee) WHERE followee <> u
+    MERGE (u)-[new:FOLLOWS]->(followee) SET new += properties(old)
+}
+CALL (u, twin) {
+    MATCH (follower)-[old:FOLLOWS]->(twin) WHERE follower <> u
+    MERGE (follower)-[new:FOLLOWS]->(u) SET new += properties(old)
+}
+CALL (u, twin) { MATCH (target:Target)-[:AIMS_AT]->(twin) CREATE (target)-[:AIMS_AT]->(u) }
+SET u.unsettled = true
+DETACH DELETE twin
+"""
+
+
+@dataclass
+class StoredAccounts:
+    """Each reference's node number (a forgotten account has none), and how many nodes are new."""
+
+    numbers: dict[str, int] = field(default_factory=dict)
+    created: int = 0
+
+
+@dataclass(eq=False)
+class _Node:
+    number: int | None
+    stored: Properties
+    properties: Properties
+    references: list[str] = field(default_factory=list)
+
+    @property
+    def provisional(self) -> bool:
+        return bool(self.properties.get("provisional"))
+
+
+def store_accounts(
+    topic: Topic, profiles: Mapping[str, Properties], references: Iterable[str], progress: Progress
+) -> StoredAccounts:
+    """Store these profiles, and an account for each other reference. Hold `topic.exclusive`."""
+    # Stated ids come first, so that handles find their owners and bare ids their handles.
+    named = dict.fromkeys([*profiles, *references])
+    stated = [name for name in profiles if not is_handle(name)]
+    handles = [name for name in named if is_handle(name)]
+    bare = [name for name in named if name not in profiles and not is_handle(name)]
+
+    result = StoredAccounts()
+    for group in (stated, handles, bare):
+        for batch in batches(group, _ACCOUNTS_PER_TRANSACTION):
+            with topic.transaction() as transaction:
+                wanted = _not_forgotten(transaction, batch, profiles)
+                if group is bare:
+                    found = transaction.run(NUMBERS_BY_ID, ids=wanted)[0]
+                    result.numbers.update(zip(found["ids"], found["numbers"], strict=True))
+                    wanted = [name for name in wanted if name not in result.numbers]
+                if wanted:
+                    _Batch(transaction, wanted, profiles).store(result)
+            progress("Storing accounts", len(result.numbers), len(named))
+    return result
+
+
+def forgotten_among(transaction: Transaction, references: Iterable[str]) -> set[str]:
+    """The references that name a forgotten account."""
+    names = list(references)
+    marked = Tombstones.ACCOUNT.among(transaction, (s for name in names for s in _spellings(name)))
+    return {name for name in names if not marked.isdisjoint(_spellings(name))} if marked else set()
+
+
+def _spellings(reference: str) -> tuple[str, ...]:
+    return (reference,) if reference.isdigit() else (reference, f"@{handle_key(reference)}")
+
+
+def _not_forgotten(
+    transaction: Transaction, references: list[str], profiles: Mapping[str, Properties]
+) -> list[str]:
+    handles = {
+        name: handle_key(profiles[name]["handle"])
+        for name in references
+        if "handle" in profiles.get(name, ())
+    }
+    if unmasked := Tombstones.HANDLE.among(transaction, handles.values()):
+        Tombstones.ACCOUNT.add(transaction, (n for n, key in handles.items() if key in unmasked))
+    forgotten = forgotten_among(transaction, references)
+    return [name for name in references if name not in forgotten]
+
+
+class _Batch:
+    """The nodes that some references may mean, changed in memory and then written."""
+
+    def __init__(
+        self, transaction: Transaction, references: list[str], profiles: Mapping[str, Properties]
+    ) -> None:
+        self._transaction = transaction
+        self._by_id: dict[str, _Node] = {}
+        self._by_key: dict[str, list[_Node]] = defaultdict(list)
+        self._absorbed: list[tuple[_Node, _Node]] = []
+
+        keys = {handle_key(name) for name in references if not name.isdigit()}
+        keys |= {
+            handle_key(profiles[name]["handle"])
+            for name in references
+            if "handle" in profiles.get(name, ())
+        }
+        self._read(BY_ID, ids=[_id_for(name) for name in references])
+        self._read(BY_HANDLE, keys=list(keys))
+        for name in references:
+            self._place(name, profiles.get(name))
+
+    def store(self, result: StoredAccounts) -> None:
+        nodes, run = self._by_id.values(), self._transaction.run
+        new = [node for node in nodes if node.number is None]
+        changed = [n for n in nodes if n.number is not None and n.properties != n.stored]
+        # Twins go first, which frees their ids.
+        pairs = [[node.number, twin.number] for node, twin in self._absorbed]
+        if pairs:
+            run(ABSORB, pairs=pairs)
+        if changed:
+            run(UPDATE, users=[[node.number, node.properties] for node in changed])
+        if new:
+            numbers = run(CREATE, users=[node.properties for node in new])[0]["numbers"]
+            for node, number in zip(new, numbers, strict=True):
+                node.number = number
+        if pairs or changed or new:
+            self._transaction.mark_changed()
+        result.created += len(new)
+        # An account stored by an earlier batch may have been absorbed by this one.
+        if moved := {twin: node for node, twin in pairs}:
+            result.numbers.update({r: moved[n] for r, n in result.numbers.items() if n in moved})
+        for node in nodes:
+            assert node.number is not None
+            result.numbers.update(dict.fromkeys(node.references, node.number))
+
+    def _read(self, statement: str, **parameters: Any) -> None:
+        for number, properties in self._transaction.run(statement, **parameters)[0]["users"]:
+            if properties["id"] not in self._by_id:
+                self._remember(_Node(number, properties, properties))
+
+    def _place(self, reference: str, profile: Properties | None) -> None:
+        says = profile or {}
+        if is_handle(reference):
+            says = combine(mention(reference), says)
+        key = handle_key(says.get("handle", reference))
+        # Bare ids that differ in letter case stay apart until a handle ties them together.
+        namesakes = [n for n in self._by_key[key] if "handle" in says or "handle" in n.properties]
+        twins = [node for node in namesakes if node.provisional]
+        account_id, node = _id_for(reference), self._by_id.get(_id_for(reference))
+
+        stated = profile is not None and not is_handle(reference)
+        owners = [] if stated else [other for other in namesakes if not other.provisional]
+        if owners:
+            node = max(owners, key=lambda n: (handle_seen_at(n.properties), n.properties["id"]))
+        if node is None and twins:
+            node = max(twins, key=lambda twin: twin.number is not None)
+        if node is None:
+            node = _Node(None, {}, {"topic": self._transaction.topic_name, "provisional": True})
+        else:
+            self._forget(node)
+            if not stated and not (node.provisional and is_handle(reference)):
+                account_id = node.properties["id"]
+
+        properties = node.properties
+        for twin in twins:
+            if twin is not node:
+                properties = combine(properties, twin.properties) | self._absorb(node, twin)
+        provisional = node.provisional and not stated
+        node.properties = with_identity(combine(properties, says), account_id, provisional)
+        node.references.append(reference)
+        self._remember(node)
+
+    def _absorb(self, node: _Node, twin: _Node) -> dict[str, Any]:
+        self._forget(twin)
+        node.references += twin.references
+        if twin.number is None:
+            return {}
+        self._absorbed = [(node if kept is twin else kept, gone) for kept, gone in self._absorbed]
+        self._absorbed.append((node, twin))
+        return {"unsettled": True}
+
+    def _remember(self, node: _Node) -> None:
+        self._by_id[node.properties["id"]] = node
+        if "handle_key" in node.properties:
+            self._by_key[node.properties["handle_key"]].append(node)
+
+    def _forget(self, node: _Node) -> None:
+        del self._by_id[node.properties["id"]]
+        if "handle_key" in node.properties:
+            self._by_key[node.properties["handle_key"]].remove(node)
+
+
+def _id_for(reference: str) -> str:
+    """A handle serves as its account's id until the real one is known, unless it looks like one."""
+    if is_handle(reference) and not reference[1:].isdigit():
+        return handle_key(reference)
+    return reference

@@ -1,0 +1,75 @@
+"""Where the product keeps its files."""
+
+import hashlib
+import os
+import re
+import secrets
+import tempfile
+from pathlib import Path
+
+import platformdirs
+
+_APPLICATION = "stubborn-agents"
+
+
+def home() -> Path:
+    """The folder of the private server, the models and the pseudonym key."""
+    return _folder("STUBBORN_HOME", platformdirs.user_data_path(_APPLICATION, appauthor=False))
+
+
+def cache() -> Path:
+    """The folder of what can be downloaded or compiled again."""
+    return _folder("STUBBORN_CACHE", platformdirs.user_cache_path(_APPLICATION, appauthor=False))
+
+
+def models_folder(topic_name: str) -> Path:
+    """A topic's classifiers."""
+    return home() / "models" / _file_name(topic_name)
+
+
+def rejects_folder(topic_name: str) -> Path:
+    """The lists of a topic's rejected rows."""
+    return home() / "rejects" / _file_name(topic_name)
+
+
+def locks_folder() -> Path:
+    """The folder of lock files, made if it is missing."""
+    home().mkdir(mode=0o700, parents=True, exist_ok=True)
+    folder = home() / "locks"
+    folder.mkdir(exist_ok=True)
+    return folder
+
+
+def secret(path: Path) -> str:
+    """The random secret in this file, which is made on first use for its owner alone to read."""
+    if not path.exists():
+        from filelock import FileLock
+
+        with FileLock(locks_folder() / "secrets.lock"):
+            if not path.exists():
+                path.parent.mkdir(mode=0o700, parents=True, exist_ok=True)
+                write_privately(path, secrets.token_hex(24))
+    return path.read_text(encoding="utf-8").strip()
+
+
+def write_privately(path: Path, text: str) -> None:
+    """Replace a file whole or not at all, with one that only its owner reads."""
+    descriptor, draft = tempfile.mkstemp(dir=path.parent)
+    try:
+        with os.fdopen(descriptor, "w", encoding="utf-8") as file:
+            file.write(text)
+            file.flush()
+            os.fsync(descriptor)
+        Path(draft).replace(path)
+    finally:
+        Path(draft).unlink(missing_ok=True)
+
+
+def _folder(variable: str, default: Path) -> Path:
+    return Path(os.environ.get(variable) or default).expanduser().resolve()
+
+
+def _file_name(topic_name: str) -> str:
+    # The hash keeps names apart that a file system would confuse.
+    readable = re.sub(r"[^a-z0-9]+", "-", topic_name.lower())[:40].strip("-")
+    return f"{readable or 'topic'}-{hashlib.sha256(topic_name.encode()).hexdigest()[:12]}"

@@ -1,0 +1,222 @@
+"""Starting, finding and stopping the private server."""
+
+import logging
+import re
+import shutil
+import socket
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from dataclasses import dataclass
+from pathlib import Path
+
+import psutil
+from filelock import FileLock, Timeout
+
+from graph.database import Address, Database
+from graph.errors import ServerError
+from graph.home import locks_folder, secret, write_privately
+from graph.progress import Progress, silent
+from graph.server import jars, java
+from graph.server.config import LOOPBACK, Ports, ServerFolder
+
+_log = logging.getLogger(__name__)
+
+USERNAME = "neo4j"
+
+_START_SECONDS = 600
+_STOP_SECONDS = 180
+_POLL_SECONDS = 0.1
+_PORT_ATTEMPTS = 3
+_LEAST_FREE_BYTES = 50 * 2**20
+
+
+@dataclass(frozen=True)
+class ServerStatus:
+    """The private server. Its process id and addresses are None while it is stopped."""
+
+    running: bool
+    home: Path
+    jars: Path
+    password_file: Path
+    pid: int | None = None
+    uri: str | None = None
+    browser: str | None = None
+
+
+def status() -> ServerStatus:
+    """Whether the private server runs, and where."""
+    folder = ServerFolder.private()
+    places = (folder.root.parent, jars.library_folder(jars.locked_jars()), folder.password)
+    process, ports = _ready_process(folder) or java.find_server(folder), folder.ports()
+    if process is None or ports is None:
+        return ServerStatus(False, *places)
+    browser = f"http://{LOOPBACK}:{ports.http}/browser/"
+    return ServerStatus(True, *places, process.pid, _address(folder, ports).uri, browser)
+
+
+def start(progress: Progress = silent) -> Address:
+    """Start the private server unless it runs already, and return its address."""
+    folder = ServerFolder.private()
+    with _in_charge(progress):
+        return _start(folder, progress)
+
+
+def stop(progress: Progress = silent) -> bool:
+    """Stop the private server, and return whether it was running."""
+    with _in_charge(progress):
+        return _stop(ServerFolder.private(), progress)
+
+
+@contextmanager
+def paused(progress: Progress = silent) -> Iterator[ServerFolder]:
+    """Keep the server down while its files are in use, and start it again if it was running."""
+    folder = ServerFolder.private()
+    with _in_charge(progress):
+        was_running = java.find_server(folder) is not None
+        if not was_running and folder.ready.exists():
+            # It was killed: only a start replays the transaction log into the store.
+            with suppress(ServerError):
+                _start(folder, progress)
+        _stop(folder, progress)
+        try:
+            yield folder
+        finally:
+            if was_running:
+                _start(folder, progress)
+
+
+@contextmanager
+def _in_charge(progress: Progress) -> Iterator[None]:
+    lock = FileLock(locks_folder() / "server.lock")
+    while not lock.is_locked:
+        try:
+            lock.acquire(timeout=1)
+        except Timeout:
+            progress("Waiting for another command to finish with Neo4j", 0, None)
+    try:
+        yield
+    finally:
+        lock.release()
+
+
+def _start(folder: ServerFolder, progress: Progress) -> Address:
+    ports = folder.ports()
+    if ports and _ready_process(folder) and _is_listening(ports):
+        return _address(folder, ports)
+    # A command that was killed while it waited leaves its server starting, or started unrecorded.
+    adopted = java.find_server(folder)
+    if adopted and ports:
+        is_ending = "Started." in _console_text(folder) and not _is_listening(ports)
+        if not is_ending and _await_answer(folder, adopted, ports, progress):
+            return _address(folder, ports)
+
+    _stop(folder, progress)
+    library = jars.install(jars.locked_jars(), progress)
+    _log.info("Starting a private Neo4j in %s. It runs until `stubborn db stop`.", folder.root)
+    for _ in range(_PORT_ATTEMPTS):
+        ports = folder.configure()
+        if shutil.disk_usage(folder.root).free < _LEAST_FREE_BYTES:
+            raise ServerError(
+                f"The disk that holds {folder.root} is full. Free some space, or set "
+                "STUBBORN_HOME to a folder on another disk."
+            )
+        progress("Starting Neo4j", 0, None)
+        if not (folder.databases / "system").exists():
+            secret(folder.password)
+            # The @file form keeps the password off the process list.
+            java.administer(
+                folder, library, "dbms", "set-initial-password", f"@{folder.password.name}"
+            )
+        child = java.launch(folder, library)
+        if _await_answer(folder, psutil.Process(child.pid), ports, progress):
+            return _address(folder, ports)
+        child.wait()
+        if "already in use" not in _last_cause(folder):
+            break
+    raise ServerError(f"Neo4j did not start: {_last_cause(folder)}\nIts log is {folder.log}")
+
+
+def _await_answer(
+    folder: ServerFolder, process: psutil.Process, ports: Ports, progress: Progress
+) -> bool:
+    deadline = time.monotonic() + _START_SECONDS
+    while _is_alive(process):
+        progress("Starting Neo4j", 0, None)
+        if "Started." in _console_text(folder):
+            try:
+                with Database(_address(folder, ports)) as database:
+                    database.check()
+            except ServerError as error:
+                if not _stop(folder, progress):
+                    return False
+                raise ServerError(f"{error}\nNeo4j's logs are in {folder.root / 'logs'}") from error
+            write_privately(folder.ready, str(process.pid))
+            return True
+        if time.monotonic() > deadline:
+            raise ServerError(
+                f"Neo4j has not answered after {_START_SECONDS} s. Its log is {folder.log}. "
+                "Run `stubborn db start` to wait longer, or `stubborn db stop` to end it."
+            )
+        time.sleep(_POLL_SECONDS)
+    return False
+
+
+def _stop(folder: ServerFolder, progress: Progress) -> bool:
+    process = java.find_server(folder)
+    if process is None:
+        return False
+    deadline = time.monotonic() + _STOP_SECONDS
+    with suppress(psutil.NoSuchProcess):
+        process.terminate()
+        while _is_alive(process):
+            progress("Stopping Neo4j", 0, None)
+            if time.monotonic() > deadline:
+                process.kill()
+            time.sleep(_POLL_SECONDS)
+    if "Stopped." in _console_text(folder):
+        folder.ready.unlink(missing_ok=True)
+    return True
+
+
+def _ready_process(folder: ServerFolder) -> psutil.Process | None:
+    try:
+        process = psutil.Process(int(folder.ready.read_text(encoding="utf-8")))
+    except (OSError, ValueError, psutil.Error):
+        return None
+    return process if java.is_server(process, folder) else None
+
+
+def _is_alive(process: psutil.Process) -> bool:
+    try:
+        # A killed JVM shows as a zombie while its other threads still hold the store's lock.
+        return process.is_running() and (
+            process.status() != psutil.STATUS_ZOMBIE or process.num_threads() > 1
+        )
+    except psutil.Error:
+        return False
+
+
+def _is_listening(ports: Ports) -> bool:
+    with socket.socket() as probe:
+        probe.settimeout(1)
+        return probe.connect_ex((LOOPBACK, ports.bolt)) == 0
+
+
+def _address(folder: ServerFolder, ports: Ports) -> Address:
+    if not folder.password.exists():
+        raise ServerError(
+            f"The private server's password file {folder.password} is gone. Put it back, or "
+            "restore a backup with `stubborn db restore FILE --replace`."
+        )
+    return Address(f"bolt://{LOOPBACK}:{ports.bolt}", USERNAME, secret(folder.password), None, True)
+
+
+def _console_text(folder: ServerFolder) -> str:
+    return folder.log.read_text(encoding="utf-8", errors="replace") if folder.log.exists() else ""
+
+
+def _last_cause(folder: ServerFolder) -> str:
+    text = _console_text(folder)
+    causes: list[str] = re.findall(r"^Caused by: (.*)", text, re.M)
+    return causes[-1] if causes else text.strip()[-400:] or "it ended without a word"

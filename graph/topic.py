@@ -1,0 +1,166 @@
+"""A topic: one subgraph, and the one path by which it is read, written and locked."""
+
+import logging
+import threading
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+
+import neo4j
+
+from graph.connection import connect
+from graph.database import Database
+from graph.errors import FormatVersionError, StubbornError, UsageError
+from graph.progress import Progress, silent
+from graph.schema import FORMAT
+
+_log = logging.getLogger(__name__)
+
+_LONGEST_NAME = 200
+_STREAMED_ROWS = 2000
+_PATIENCE_SECONDS = 3
+
+READ_STATE = """
+MATCH (t:Topic {name: $topic}) WHERE t.format IS NOT NULL
+RETURN t.format AS format, t.revision AS revision, t.model AS model, t.days AS days
+ORDER BY format DESC
+"""
+# Writing a property takes the node's lock, which the transaction holds until it ends.
+LOCK_TOPIC = """
+MERGE (t:Topic {name: $topic, format: $format}) ON CREATE SET t.revision = 0, t.days = 1
+SET t.locked = true REMOVE t.locked
+"""
+MARK_CHANGED = "MATCH (t:Topic {name: $topic, format: $format}) SET t.revision = t.revision + 1"
+# Never committed. The constraint makes a second creator wait until the first one's transaction
+# ends, and the server ends it when the connection closes, so a killed command leaves no lock.
+HOLD_LOCK = "CREATE (:StubbornLock {topic: $topic})"
+ANY_USER = """
+MATCH (u:User) USING INDEX u:User(topic, id) WHERE u.topic = $topic AND u.id IS NOT NULL
+RETURN 1 LIMIT 1
+"""
+
+
+@dataclass(frozen=True)
+class TopicState:
+    """`revision` counts changes to the data, `model` is the current classifier's id, and `days`
+    is the number of calendar days that the tweets span."""
+
+    revision: int = 0
+    model: str | None = None
+    days: int = 1
+
+
+class Transaction:
+    """Statements that are stored together or not at all."""
+
+    def __init__(self, transaction: neo4j.Transaction, topic_name: str) -> None:
+        self._transaction = transaction
+        self.topic_name = topic_name
+
+    def run(self, statement: str, /, **parameters: object) -> list[neo4j.Record]:
+        """Run a statement, with `$topic` and `$format` set, and return its rows."""
+        return list(self._transaction.run(statement, _with_topic(self.topic_name, parameters)))
+
+    def mark_changed(self) -> None:
+        """Record that the data changed, which makes earlier runs stale."""
+        self.run(MARK_CHANGED)
+
+
+class Topic:
+    """A topic in a database. It comes into being at its first write. Threads may share it."""
+
+    def __init__(self, database: Database, name: str) -> None:
+        _check_name(name)
+        self.database = database
+        self.name = name
+        self._turn = threading.RLock()
+        self._holds_lock = False
+        self.state()
+
+    def read(self, statement: str, /, **parameters: object) -> list[neo4j.Record]:
+        """The rows of a statement, with `$topic` and `$format` set."""
+        with self.database.session() as session:
+            return list(session.run(statement, _with_topic(self.name, parameters)))
+
+    def stream(self, statement: str, /, **parameters: object) -> Iterator[neo4j.Record]:
+        """Like `read`, with few rows in memory at a time."""
+        with self.database.session(fetch_size=_STREAMED_ROWS) as session:
+            yield from session.run(statement, _with_topic(self.name, parameters))
+
+    def write(self, statement: str, /, **parameters: object) -> list[neo4j.Record]:
+        """Run one statement in a transaction of its own."""
+        with self.transaction() as transaction:
+            return transaction.run(statement, **parameters)
+
+    @contextmanager
+    def transaction(self) -> Iterator[Transaction]:
+        """A write transaction. A topic has one at a time, so none can deadlock with another."""
+        with self.database.session(write=True) as session:
+            inner = session.begin_transaction()
+            transaction = Transaction(inner, self.name)
+            transaction.run(LOCK_TOPIC)
+            yield transaction
+            inner.commit()
+
+    @contextmanager
+    def exclusive(self) -> Iterator[None]:
+        """Keep other commands from adding or removing users, so that node numbers stay valid."""
+        with self._turn:
+            if self._holds_lock:
+                yield
+                return
+            with self.database.session(write=True) as session:
+                # Closing the session rolls the transaction back, which frees the lock.
+                self._take_lock(session.begin_transaction(timeout=0))
+                try:
+                    yield
+                finally:
+                    self._holds_lock = False
+
+    def state(self) -> TopicState:
+        """The topic's state now. Raises FormatVersionError where a newer release wrote it."""
+        rows = self.read(READ_STATE)
+        if not rows:
+            return TopicState()
+        row = rows[0]
+        if row["format"] != FORMAT:
+            raise FormatVersionError(f"The topic {self.name!r}", row["format"], FORMAT)
+        return TopicState(row["revision"], row["model"], row["days"])
+
+    def require_data(self) -> None:
+        """Raise unless something has been ingested."""
+        if not self.read(ANY_USER):
+            raise StubbornError(
+                f"The topic {self.name!r} holds no data. Add some with `stubborn ingest FILE`, "
+                "or see `stubborn topics` for those that do."
+            )
+
+    def _take_lock(self, holder: neo4j.Transaction) -> None:
+        notice = threading.Timer(
+            _PATIENCE_SECONDS, _log.info, ["Waiting for another command on this topic."]
+        )
+        notice.start()
+        try:
+            holder.run(HOLD_LOCK, topic=self.name).consume()
+        finally:
+            notice.cancel()
+        self._holds_lock = True
+
+
+@contextmanager
+def open_topic(name: str = "default", progress: Progress = silent) -> Iterator[Topic]:
+    """Connect as the command does, and give the topic of this name."""
+    _check_name(name)
+    with connect(progress) as database:
+        yield Topic(database, name)
+
+
+def _with_topic(name: str, parameters: dict[str, object]) -> dict[str, object]:
+    return {"topic": name, "format": FORMAT} | parameters
+
+
+def _check_name(name: str) -> None:
+    if not name.strip() or len(name) > _LONGEST_NAME or not name.isprintable():
+        raise UsageError(
+            f"{name[:40]!r} cannot name a topic. Use 1 to {_LONGEST_NAME} printable characters."
+        )

@@ -1,0 +1,153 @@
+"""The write path for records: it gathers them in bounded memory and stores them in batches.
+
+Every step creates only what is missing, so after a kill the same records finish the job.
+"""
+
+from collections import defaultdict
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field
+from itertools import count
+
+import numpy as np
+from numpy.typing import NDArray
+
+from graph import follows
+from graph.accounts import store_accounts
+from graph.profiles import Properties, combine, properties_of
+from graph.progress import Progress
+from graph.records import Deletion, Following, Follows, KeyedFollow, Record, Tweet, Unfollow, User
+from graph.settle import settle
+from graph.topic import Topic
+from graph.tweets import delete_tweets, store_tweets
+
+_MOST_RECORDS = 200_000
+_MOST_CHARACTERS = 20_000_000
+# Each flush reads the stored follows of its followers, so few large flushes suit an unsorted file.
+_MOST_FOLLOWS = 5_000_000
+_MOST_ACCOUNTS = 500_000
+_FORGOTTEN = -1
+
+
+@dataclass
+class Changes:
+    """What was added to the topic and removed from it."""
+
+    users: int = 0
+    tweets: int = 0
+    follows: int = 0
+    deleted_tweets: int = 0
+    unfollows: int = 0
+
+
+@dataclass
+class _Pending:
+    profiles: dict[str, Properties] = field(default_factory=dict)
+    tweets: list[Tweet] = field(default_factory=list)
+    deletions: list[str] = field(default_factory=list)
+    keyed: list[KeyedFollow] = field(default_factory=list)
+    unfollows: list[Unfollow] = field(default_factory=list)
+    lists: dict[str, Sequence[str]] = field(default_factory=dict)
+    # Follows are held as pairs of positions in `accounts`: eight bytes each.
+    accounts: dict[str, int] = field(default_factory=lambda: defaultdict(count().__next__))
+    followers: list[NDArray[np.int32]] = field(default_factory=list)
+    followees: list[NDArray[np.int32]] = field(default_factory=list)
+    records: int = 0
+    characters: int = 0
+    follows: int = 0
+
+    def add_follows(self, followers: Sequence[str], followees: Sequence[str]) -> None:
+        for column, names in ((self.followers, followers), (self.followees, followees)):
+            column.append(np.fromiter(map(self.accounts.__getitem__, names), np.int32, len(names)))
+        self.follows += len(followers)
+
+    def references(self) -> list[str]:
+        keyed = (name for follow in self.keyed for name in (follow.follower, follow.followee))
+        return [*self.accounts, *self.lists, *keyed, *(tweet.author for tweet in self.tweets)]
+
+    def is_full(self) -> bool:
+        return (
+            self.records >= _MOST_RECORDS
+            or self.characters >= _MOST_CHARACTERS
+            or self.follows >= _MOST_FOLLOWS
+            or len(self.accounts) >= _MOST_ACCOUNTS
+        )
+
+
+class Writer:
+    """Takes records one by one. All are stored once `finish` returns."""
+
+    def __init__(self, topic: Topic, on_clash: Callable[[Tweet], None], progress: Progress) -> None:
+        self._topic = topic
+        self._on_clash = on_clash
+        self._progress = progress
+        self._pending = _Pending()
+        self._changes = Changes()
+
+    def add(self, record: Record) -> None:
+        """Take a record, and store what has gathered if that is now enough."""
+        if isinstance(record, Following) and record.follower in self._pending.lists:
+            self._flush()
+        pending = self._pending
+        match record:
+            case Tweet():
+                pending.tweets.append(record)
+                pending.characters += len(record.text)
+            case User():
+                known = pending.profiles.get(record.reference, {})
+                pending.profiles[record.reference] = combine(known, properties_of(record))
+                pending.characters += len(record.description or "")
+            case Follows():
+                pending.add_follows(record.followers, record.followees)
+            case Following():
+                pending.lists[record.follower] = record.followees
+                pending.add_follows([record.follower] * len(record.followees), record.followees)
+                pending.records += len(record.followees)
+            case KeyedFollow():
+                pending.keyed.append(record)
+            case Unfollow():
+                pending.unfollows.append(record)
+            case Deletion():
+                pending.deletions.append(record.tweet_id)
+        pending.records += 1
+        if pending.is_full():
+            self._flush()
+
+    def finish(self) -> Changes:
+        """Store the rest, and bring rates and opinions up to date."""
+        self._flush()
+        settle(self._topic)
+        return self._changes
+
+    def _flush(self) -> None:
+        pending, self._pending = self._pending, _Pending()
+        if not pending.records:
+            return
+        topic, changes = self._topic, self._changes
+        with topic.exclusive():
+            accounts = store_accounts(topic, pending.profiles, pending.references(), self._progress)
+            numbers = accounts.numbers
+            changes.users += accounts.created
+
+            changes.deleted_tweets += delete_tweets(topic, pending.deletions)
+            tweets = store_tweets(topic, pending.tweets, numbers)
+            changes.tweets += tweets.created
+            for tweet in tweets.clashes:
+                self._on_clash(tweet)
+
+            changes.unfollows += follows.remove_keyed_follows(topic, pending.unfollows)
+            for follower in pending.lists.keys() & numbers.keys():
+                kept = [numbers[name] for name in pending.lists[follower] if name in numbers]
+                changes.unfollows += follows.remove_other_follows(topic, numbers[follower], kept)
+            changes.follows += follows.store_keyed_follows(topic, pending.keyed, numbers)
+            if pending.follows:
+                changes.follows += follows.store_follows(
+                    topic, *_ends(pending, numbers), self._progress
+                )
+
+
+def _ends(pending: _Pending, numbers: dict[str, int]) -> tuple[follows.Numbers, follows.Numbers]:
+    number_at = np.array([numbers.get(name, _FORGOTTEN) for name in pending.accounts], np.int64)
+    followers = number_at[np.concatenate(pending.followers)]
+    followees = number_at[np.concatenate(pending.followees)]
+    kept = (followers != _FORGOTTEN) & (followees != _FORGOTTEN)
+    return followers[kept], followees[kept]

@@ -1,0 +1,84 @@
+"""Keeping only a topic's tweets: by keyword and by date."""
+
+from collections import OrderedDict
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
+from datetime import UTC, datetime
+
+from graph.errors import UsageError
+from graph.records import Tweet, User
+from ingest.keywords import Keywords
+from ingest.problems import Item
+
+_EPOCH = datetime(1970, 1, 1, tzinfo=UTC)
+# A profile stands beside its tweet, or at most a page away.
+_NEARBY_RECORDS = 5000
+
+
+@dataclass(frozen=True)
+class Selection:
+    """Tweets that hold any keyword, from `since` up to but not including `until`.
+
+    A time without a zone is UTC. With either time set, a tweet that has no date is left out.
+    """
+
+    keywords: tuple[str, ...] = ()
+    since: datetime | None = None
+    until: datetime | None = None
+
+    def __post_init__(self) -> None:
+        Keywords(self.keywords)
+        if self.since and self.until and _aware(self.since) >= _aware(self.until):
+            raise UsageError("The date range is empty: --since must not come after --until.")
+
+
+EVERYTHING = Selection()
+
+
+class Sieve:
+    """Applies a selection to a stream, and counts the tweets that it leaves out."""
+
+    def __init__(self, selection: Selection) -> None:
+        self.left_out = 0
+        self._keywords = Keywords(selection.keywords) if selection.keywords else None
+        self._since = selection.since and _aware(selection.since)
+        self._until = selection.until and _aware(selection.until)
+
+    def sift(self, items: Iterable[Item]) -> Iterator[Item]:
+        """The items, less unwanted tweets and the profiles that came along with only those."""
+        if not (self._keywords or self._since or self._until):
+            yield from items
+            return
+        nearby: OrderedDict[tuple[str, datetime], Tweet | User] = OrderedDict()
+        for item in items:
+            if isinstance(item, Tweet):
+                if not self._wants(item):
+                    self.left_out += 1
+                    continue
+                key = (item.author, item.created_at or _EPOCH)
+                if isinstance(profile := nearby.get(key), User):
+                    yield profile
+                nearby[key] = item
+                yield item
+            elif isinstance(item, User) and item.seen_at is not None:
+                key = (item.reference, item.seen_at)
+                if isinstance(nearby.get(key), Tweet):
+                    yield item
+                else:
+                    nearby[key] = item
+            else:
+                yield item
+            if len(nearby) > _NEARBY_RECORDS:
+                nearby.popitem(last=False)
+
+    def _wants(self, tweet: Tweet) -> bool:
+        time = tweet.created_at
+        if self._since and (time is None or time < self._since):
+            return False
+        if self._until and (time is None or time >= self._until):
+            return False
+        return self._keywords is None or self._keywords.any_in(tweet.text)
+
+
+def _aware(time: datetime) -> datetime:
+    return time if time.tzinfo else time.replace(tzinfo=UTC)

@@ -1,0 +1,106 @@
+"""A real Neo4j in a temporary home, and the command line pointed at it."""
+
+import contextlib
+import io
+import json
+import logging
+import os
+import sys
+import tempfile
+import uuid
+from dataclasses import dataclass
+from pathlib import Path
+
+import pytest
+from hypothesis import settings
+
+from cli.main import main
+from graph.connection import connect
+from graph.server import control
+from graph.topic import Topic
+
+settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
+settings.load_profile("seeded")
+
+DOWNLOAD_SETTINGS = {"STUBBORN_CACHE", "STUBBORN_JARS", "STUBBORN_MAVEN_MIRROR"}
+
+
+@dataclass(frozen=True)
+class Outcome:
+    status: int
+    stdout: str
+    stderr: str
+
+    @property
+    def json(self):
+        assert self.status == 0, self.stderr
+        return json.loads(self.stdout)
+
+
+@pytest.fixture(scope="session", autouse=True)
+def temporary_home():
+    """No test may reach a server or a home that the environment names."""
+    with tempfile.TemporaryDirectory() as folder, pytest.MonkeyPatch.context() as patch:
+        for name in set(os.environ) - DOWNLOAD_SETTINGS:
+            if name.startswith(("NEO4J_", "STUBBORN_")):
+                patch.delenv(name)
+        home = Path(folder).resolve() / "données d'essai"
+        patch.setenv("STUBBORN_HOME", str(home))
+        patch.setenv("STUBBORN_HEAP", "1g")
+        patch.setenv("STUBBORN_PAGECACHE", "256m")
+        patch.setenv("HF_HUB_OFFLINE", "1")
+        try:
+            yield home
+        finally:
+            control.stop()
+
+
+@pytest.fixture(scope="session")
+def database(temporary_home):
+    with connect() as connected:
+        yield connected
+
+
+@pytest.fixture
+def topic(database):
+    return Topic(database, f"test-{uuid.uuid4().hex[:12]}")
+
+
+@pytest.fixture
+def environment(topic):
+    """The environment in which a subprocess works on the test's topic."""
+    return os.environ | {"STUBBORN_TOPIC": topic.name}
+
+
+@pytest.fixture
+def command(monkeypatch):
+    """Runs the command line in this process. An exception that escapes it fails the test."""
+
+    def run(*arguments):
+        monkeypatch.setattr(sys, "argv", ["stubborn", *map(str, arguments)])
+        stdout, stderr, status = io.StringIO(), io.StringIO(), 0
+        with contextlib.redirect_stdout(stdout), contextlib.redirect_stderr(stderr):
+            try:
+                main()
+            except SystemExit as stop:
+                status = stop.code or 0
+        return Outcome(status, stdout.getvalue(), stderr.getvalue())
+
+    yield run
+    for package in ("analytics", "cli", "graph", "ingest"):
+        logging.getLogger(package).handlers.clear()
+
+
+@pytest.fixture
+def stubborn(command, topic, monkeypatch):
+    """The command line, working on the test's topic."""
+    monkeypatch.setenv("STUBBORN_TOPIC", topic.name)
+    return command
+
+
+@pytest.fixture(scope="session")
+def shared_data():
+    folder = Path(__file__).resolve().parents[2] / "shared" / "data"
+    if not folder.is_dir():
+        pytest.skip("the public data sets are not in ../shared/data")
+    return folder

@@ -1,0 +1,29 @@
+"""All that `analytics` may use of the database. No other module here imports from `graph`."""
+
+from graph.analyses import Analysis, Names, UserValues, analyses, names_of, save_analysis
+from graph.basis import Basis
+from graph.lookup import find_users
+from graph.network import Census, Snapshot, export_network
+from graph.runs import Outcome, Parameters, Run, Target, find_run, save_run
+from graph.topic import Topic
+
+__all__ = [
+    "Analysis",
+    "Basis",
+    "Census",
+    "Names",
+    "Outcome",
+    "Parameters",
+    "Run",
+    "Snapshot",
+    "Target",
+    "Topic",
+    "UserValues",
+    "analyses",
+    "export_network",
+    "find_run",
+    "find_users",
+    "names_of",
+    "save_analysis",
+    "save_run",
+]

@@ -4,10 +4,11 @@ import logging
 
 import numpy as np
 
-from analytics.arrays import Floats, Mask
+from analytics.arrays import Mask
 from analytics.choices import StubbornRule
 from analytics.errors import NoEquilibriumError
 from analytics.network import Network, some
+from analytics.ranking import leading
 
 log = logging.getLogger(__name__)
 
@@ -25,7 +26,7 @@ def choose_stubborn(network: Network, rule: StubbornRule) -> Mask:
             "opinions from tweets: stubborn label, stubborn train, then stubborn score."
         )
     if rule.share is not None:
-        return _by_share(opinions, rule.share)
+        return _by_share(network, rule.share)
     below, above = rule.edges
     stubborn = (opinions <= below + _ROUNDING) | (opinions >= above - _ROUNDING)
     cause = f"no opinion is at most {below:g} or at least {above:g}"
@@ -61,28 +62,28 @@ def _by_flag(network: Network, extreme: Mask) -> Mask:
     return stubborn
 
 
-def _by_share(opinions: Floats, share: float) -> Mask:
+def _by_share(network: Network, share: float) -> Mask:
+    opinions = network.opinions
     known = opinions[~np.isnan(opinions)]
     if known.min() == known.max():
         raise NoEquilibriumError(
             f"Every known opinion is {known[0]:g}, so there are no two sides to take a share of. "
             "Check the opinion column or the classifier."
         )
-    wanted = max(1, min(int(share * len(known) + 0.5), (len(known) - 1) // 2))
-    low = opinions <= _edge(known, wanted)
-    high = -opinions <= _edge(-known, wanted)
-    if low.sum() != wanted or high.sum() != wanted:
-        log.warning(
-            "Users with equal opinions are treated alike, so %d are stubborn on the low side and "
-            "%d on the high side, where the share asks for %d on each.",
-            low.sum(),
-            high.sum(),
-            wanted,
-        )
-    return low | high
-
-
-def _edge(values: Floats, wanted: int) -> float:
-    """The cut that takes the nearest to `wanted` of the lowest values without splitting a tie."""
-    levels, counts = np.unique(values, return_counts=True)
-    return float(levels[np.abs(counts.cumsum()[:-1] - wanted).argmin()])
+    count = max(1, min(int(share * len(known) + 0.5), (len(known) - 1) // 2))
+    stubborn = np.zeros(network.size, bool)
+    for pole in (0, 1):
+        closeness = np.where(stubborn, np.nan, -np.abs(opinions - pole))
+        side = leading(closeness, network.id_ranks, count)
+        stubborn[side] = True
+        edge = opinions[side[-1]]
+        tied = opinions == edge
+        if not stubborn[tied].all():
+            log.warning(
+                "The share ends among %d users of opinion %.3g. The %d with the smallest ids are "
+                "stubborn. To treat them alike, use --stubborn-below and --stubborn-above.",
+                tied.sum(),
+                edge,
+                stubborn[tied].sum(),
+            )
+    return stubborn

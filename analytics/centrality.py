@@ -1,0 +1,100 @@
+"""Harmonic influence centrality (HIC): how far a user's change of mind would move the mean."""
+
+import logging
+from dataclasses import dataclass
+
+import numpy as np
+
+from analytics.arrays import Floats, Indices, Mask
+from analytics.choices import require_positive
+from analytics.model import Model
+from analytics.ranking import contenders, leading
+from analytics.screening import Screen
+from analytics.solver.product import LANES
+from analytics.state import State
+from graph.progress import Progress, silent
+
+log = logging.getLogger(__name__)
+
+_ALL_EXACT_UP_TO = 2500
+_EXACT_SLACK = 1e-7
+
+
+@dataclass(frozen=True, eq=False)
+class Centrality:
+    """`hic` is NaN for an unreachable user. Where `exact` is False it is an estimate from above.
+
+    `top` holds the positions of the highest, in order. `solves` counts right-hand sides.
+    """
+
+    hic: Floats
+    exact: Mask
+    top: Indices
+    solves: int
+
+
+def centrality(model: Model, top: int = 20, progress: Progress = silent) -> Centrality:
+    """HIC for every solved and stubborn user, exact for the `top` highest at least.
+
+    It is (sᵢ/Zᵢᵢ - 1)/(n - 1) for a solved user, or 0 if there is only one, and (Fᵀs)ᵢ/n for a
+    stubborn user, as in Hunter and Zaman's Theorem 1. Ties go to the smaller id.
+    """
+    require_positive("--top", top)
+    return most_central(model, model.state, ~model.unreachable, top, progress)
+
+
+def stubborn_hic(model: Model, sums: Floats) -> Floats:
+    """Each user's HIC by the formula for stubborn users, given the column sums of Z."""
+    return model.over_followers(sums) * model.network.rates / model.system.size
+
+
+def most_central(
+    model: Model, state: State, among: Mask, count: int, progress: Progress
+) -> Centrality:
+    """Solve for the users of the highest bounds until the `count` highest `among` are exact."""
+    system, id_ranks = state.system, model.network.id_ranks
+    solved = np.flatnonzero(model.solved)
+    hic = np.full(model.network.size, np.nan)
+    exact = np.zeros(len(hic), bool)
+    if (among & model.stubborn).any():
+        hic[model.stubborn] = stubborn_hic(model, state.sums.ceiling)[model.stubborn]
+        exact[model.stubborn] = state.sums.slack <= _EXACT_SLACK
+
+    def from_diagonal(sums: Floats, diagonal: Floats) -> Floats:
+        return ((sums / diagonal - 1) / max(system.size - 1, 1)).clip(0, 1)
+
+    def solve_for(users: Indices) -> None:
+        for batch, columns in system.columns(model.places[users[model.solved[users]]]):
+            own = columns[np.arange(len(batch)), batch]
+            hic[solved[batch]] = from_diagonal(columns.sum(axis=1), own)
+        for user in users[model.stubborn[users]]:
+            weights = model.network.follows @ np.eye(1, len(hic), user)[0]
+            hic[user] = system.solve(weights[solved] * model.network.rates[user]).mean()
+        exact[users] = True
+
+    solves = 1
+    screen = Screen(state, count)
+    if system.size <= _ALL_EXACT_UP_TO:
+        solve_for(solved)
+        solves += system.size
+    while True:
+        bounds = from_diagonal(state.sums.ceiling, screen.floor)
+        hic[solved] = np.where(exact[solved], hic[solved], bounds)
+        ranked = np.where(among, hic, np.nan)
+        users = contenders(ranked, exact, id_ranks, count, LANES)
+        if not len(users):
+            break
+        if screen.tighten(model.places[users[0]].clip(0)):
+            continue
+        if not screen.allows(len(users)):
+            log.warning(
+                "Too many users have nearly the same centrality to prove which are highest. The "
+                "values listed are exact, but a user who is not listed may be slightly higher."
+            )
+            ranked[~exact] = np.nan
+            break
+        progress("Centrality", min(solves, count), count)
+        solve_for(users)
+        solves += len(users)
+    progress("Centrality", count, count)
+    return Centrality(hic, exact, leading(ranked, id_ranks, count), solves)

@@ -1,0 +1,159 @@
+"""What the equilibrium would be without some accounts."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from analytics.arrays import Floats, Indices, Mask
+from analytics.centrality import stubborn_hic
+from analytics.choices import DEFAULT_THRESHOLD, require_fraction, require_positive
+from analytics.errors import NoEquilibriumError
+from analytics.model import Model, assemble
+from analytics.ranking import contenders, leading
+from analytics.state import count_above, settle
+from graph.errors import UsageError
+from graph.progress import Progress, silent
+
+
+@dataclass(frozen=True)
+class Move:
+    """One user's equilibrium with the accounts and without them."""
+
+    id: str
+    with_accounts: float
+    without_accounts: float
+
+
+@dataclass(frozen=True, eq=False)
+class Impact:
+    """Means, variances and counts are over the `compared` users: those solved in both networks.
+
+    `moved` lists who moved most. The arrays of opinions are as in `Equilibrium`, with NaN for a
+    removed account.
+    """
+
+    accounts: int
+    compared: int
+    with_accounts: float
+    without_accounts: float
+    variance_with: float
+    variance_without: float
+    above_with: int
+    above_without: int
+    moved: tuple[Move, ...]
+    became_unreachable: tuple[str, ...]
+    opinions_with: Floats
+    opinions_without: Floats
+    error_bound: float
+
+
+@dataclass(frozen=True)
+class Removal:
+    """`effect` is the mean without this one account less the mean with it, as in `Impact`.
+
+    It is None where nobody would remain solved.
+    """
+
+    id: str
+    opinion: float
+    hic: float
+    effect: float | None
+    became_unreachable: int
+
+
+def impact(
+    model: Model, ids: Iterable[str], threshold: float = DEFAULT_THRESHOLD, top: int = 20
+) -> Impact:
+    """Compare the equilibrium with and without these accounts. Other users stay as stubborn."""
+    require_fraction("--threshold", threshold)
+    require_positive("--top", top)
+    network = model.network
+    removed = np.unique(network.positions(ids))
+    if not len(removed):
+        raise UsageError("No account was named. Give --user, --bots or --from.")
+    before = model.everyone(model.state.opinions)
+    try:
+        after, compared, error_bound = _without(model, removed)
+    except NoEquilibriumError as error:
+        raise NoEquilibriumError(
+            f"Without these {len(removed):,} accounts no user is reached by a stubborn user, so "
+            "there is no equilibrium to compare with. Remove fewer accounts, or make more users "
+            "stubborn with --stubborn-share."
+        ) from error
+    error_bound = max(error_bound, model.state.error_bound)
+    shifts = np.abs(after - before)
+    moved = leading(np.where(shifts > 2 * error_bound, shifts, np.nan), network.id_ranks, top)
+    lost = np.setdiff1d(np.flatnonzero(model.solved & ~compared), removed)
+    return Impact(
+        accounts=len(removed),
+        compared=int(compared.sum()),
+        with_accounts=float(before[compared].mean()),
+        without_accounts=float(after[compared].mean()),
+        variance_with=float(before[compared].var()),
+        variance_without=float(after[compared].var()),
+        above_with=count_above(before[compared], threshold),
+        above_without=count_above(after[compared], threshold),
+        moved=tuple(Move(network.ids[i], float(before[i]), float(after[i])) for i in moved),
+        became_unreachable=tuple(network.ids[lost[np.argsort(network.id_ranks[lost])]]),
+        opinions_with=before,
+        opinions_without=after,
+        error_bound=error_bound,
+    )
+
+
+def rank_removals(
+    model: Model, top: int = 20, among: Iterable[str] | None = None, progress: Progress = silent
+) -> tuple[Removal, ...]:
+    """The `top` stubborn accounts whose removal, each alone, moves the mean most. Exact.
+
+    Removing an account moves the mean by at most its HIC times its distance from the furthest
+    stubborn opinion. One solve gives that for all, so only those who could make the list get a
+    solve of their own. Accounts in `among` that are not stubborn are passed over.
+    """
+    require_positive("--top", top)
+    network, (low, high) = model.network, model.span
+    eligible = model.stubborn.copy()
+    if among is not None:
+        eligible &= np.isin(np.arange(network.size), network.positions(among))
+    before = model.everyone(model.state.opinions)
+    hic = stubborn_hic(model, model.state.sums.values)
+    furthest = np.maximum(network.opinions - low, high - network.opinions)
+    sizes = np.where(eligible, hic * furthest / (1 - model.state.sums.slack), np.nan)
+    exact = np.zeros(network.size, bool)
+    removals = {}
+    while len(users := contenders(sizes, exact, network.id_ranks, top, 1)):
+        progress("Removing accounts", len(removals), None)
+        user = int(users[0])
+        try:
+            after, compared, _ = _without(model, users)
+            effect, remaining = float((after - before)[compared].mean()), int(compared.sum())
+        except NoEquilibriumError:
+            effect, remaining = None, 0
+        removals[user] = Removal(
+            id=network.ids[user],
+            opinion=float(network.opinions[user]),
+            hic=float(hic[user]),
+            effect=effect,
+            became_unreachable=model.system.size - remaining,
+        )
+        exact[user] = True
+        if effect is not None:
+            sizes[user] = abs(effect)
+    progress("Removing accounts", len(removals), len(removals))
+    return tuple(removals[user] for user in leading(sizes, network.id_ranks, top))
+
+
+def _without(model: Model, removed: Indices) -> tuple[Floats, Mask, float]:
+    """Everyone's opinion without these users, who is solved then, and the error bound."""
+    # An account that is stubborn and never posts touches nobody, so no follow need be copied.
+    rates, stubborn = model.network.rates.copy(), model.stubborn.copy()
+    rates[removed], stubborn[removed] = 0, True
+    opinions = model.network.opinions.copy()
+    opinions[removed] = 0
+    reduced = assemble(replace(model.network, rates=rates, opinions=opinions), model.rule, stubborn)
+    guess = model.state.opinions[reduced.solved[model.solved]]
+    state = settle(reduced.system, reduced.pull, reduced.span, guess)
+    after = reduced.everyone(state.opinions)
+    after[removed] = np.nan
+    return after, reduced.solved, state.error_bound

@@ -1,0 +1,171 @@
+"""A network split into stubborn, solved and unreachable users, with its linear system."""
+
+import logging
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from scipy import sparse
+from scipy.sparse.csgraph import breadth_first_order
+
+from analytics.arrays import Floats, Indices, Mask
+from analytics.choices import Placement, StubbornRule
+from analytics.errors import NoEquilibriumError
+from analytics.network import Network, some
+from analytics.solver.product import Product
+from analytics.solver.system import System
+from analytics.state import State, settle
+from analytics.stubborn import SHARE_HINT, choose_stubborn
+
+log = logging.getLogger(__name__)
+
+
+@dataclass(frozen=True, eq=False)
+class Model:
+    """What every analysis starts from. It keeps its equilibrium once that is solved."""
+
+    network: Network
+    rule: StubbornRule
+    stubborn: Mask
+    solved: Mask
+    system: System
+    pull: Floats
+
+    @property
+    def unreachable(self) -> Mask:
+        """The users whom no chain of follows of positive weight joins to a stubborn user."""
+        return ~(self.stubborn | self.solved)
+
+    @property
+    def agent_rate(self) -> float:
+        """An agent's rate unless another is chosen: the mean rate of the solved users."""
+        return float(self.system.rates.mean())
+
+    @cached_property
+    def span(self) -> tuple[float, float]:
+        """The lowest and the highest opinion among the stubborn users who post."""
+        held = self.network.opinions[self.stubborn & (self.network.rates > 0)]
+        return float(held.min()), float(held.max())
+
+    @property
+    def one_sided(self) -> bool:
+        """Whether the stubborn users who post all stand on one side of the debate."""
+        low, high = self.span
+        if self.rule.share is not None:
+            return low == high
+        middle = sum(self.rule.edges) / 2
+        return not low < middle < high
+
+    @cached_property
+    def ids(self) -> Sequence[str]:
+        """The solved users' ids."""
+        names: list[str] = self.network.ids[self.solved].tolist()
+        return names
+
+    @cached_property
+    def places(self) -> Indices:
+        """For each solved user of the network, their position among the solved users."""
+        return np.cumsum(self.solved) - 1
+
+    @cached_property
+    def id_ranks(self) -> Indices:
+        """Numbers that put the solved users in id order."""
+        return self.network.id_ranks[self.solved]
+
+    @cached_property
+    def state(self) -> State:
+        """The equilibrium without agents."""
+        return settle(self.system, self.pull, self.span)
+
+    def state_with(self, placements: Sequence[Placement]) -> State:
+        """The equilibrium with these agents. Those whose target is not solved have no effect."""
+        if not placements:
+            return self.state
+        position_of, state = self.network.position_of, self.state
+        weights = np.zeros((2, self.network.size))
+        idle = []
+        for placement in placements:
+            position = position_of.get(placement.id)
+            if position is not None and self.solved[position]:
+                weights[int(placement.agent), position] += placement.rate
+            else:
+                idle.append(placement.id)
+        if idle:
+            log.warning("Agents have no effect on users who are not solved: %s.", some(idle))
+        for agent in (0, 1):
+            if weights[agent].any():
+                state = state.with_agent(agent, weights[agent, self.solved])
+        return state
+
+    def over_followers(self, values: Floats) -> Floats:
+        """For each user of the network, the sum of `values` over their solved followers."""
+        follows = self.network.follows
+        sums = np.zeros(self.network.size)
+        solved = np.flatnonzero(self.solved)
+        # In slices, because SciPy widens every follow it is given to 8 bytes.
+        for part in np.array_split(np.arange(len(solved)), 1 + follows.nnz // 2_000_000):
+            sums += values[part] @ follows[solved[part]]
+        return sums
+
+    def everyone(self, opinions: Floats) -> Floats:
+        """The solved users' `opinions`, with the stubborn users' own, and NaN for the others."""
+        spread = np.where(self.stubborn, self.network.opinions, np.nan)
+        spread[self.solved] = opinions
+        return spread
+
+
+def build_model(network: Network, rule: StubbornRule = StubbornRule()) -> Model:
+    """Choose the stubborn users, and find whom they reach.
+
+    Raises `NoEquilibriumError` if nobody is stubborn or nobody is reached. Logs a warning if only
+    one side is stubborn.
+    """
+    model = assemble(network, rule, choose_stubborn(network, rule))
+    if model.one_sided:
+        log.warning(
+            "Only one side is stubborn (opinions from %.3g to %.3g), so everyone else ends on that "
+            "side. For two sides, %s.",
+            *model.span,
+            SHARE_HINT,
+        )
+    return model
+
+
+def assemble(network: Network, rule: StubbornRule, stubborn: Mask) -> Model:
+    """The model in which these users, chosen by `rule`, are stubborn."""
+    if stubborn.all():
+        raise NoEquilibriumError(
+            f"All {network.size:,} users are stubborn, so no opinion is left to solve for. Narrow "
+            "--stubborn-below and --stubborn-above, or give a small --stubborn-share."
+        )
+    everyone = Product(network.follows)
+    anchors = everyone(stubborn.astype(float), network.rates)
+    solved = _reached(network, ~stubborn, anchors > 0)
+    if not solved.any():
+        raise NoEquilibriumError(
+            f"Nobody follows a stubborn user who posts ({stubborn.sum():,} of {network.size:,} "
+            "users are stubborn), so there is no equilibrium. Ingest the follows, check their "
+            "direction (ingest --reverse), or make more users stubborn with --stubborn-share."
+        )
+    pull = everyone(np.where(stubborn, network.opinions, 0), network.rates)[solved]
+    product = Product(network.follows[solved][:, solved])
+    rates, anchors = network.rates[solved], anchors[solved]
+    totals = anchors + product(np.ones(len(rates)), rates)
+    return Model(network, rule, stubborn, solved, System(product, rates, anchors, totals), pull)
+
+
+def _reached(network: Network, free: Mask, anchored: Mask) -> Mask:
+    """The `free` users with a chain of follows, through users who post, to an `anchored` one."""
+    reached, posts = free & anchored, network.rates > 0
+    # Most users follow a stubborn user themselves, so only the others' follows are searched.
+    rest = np.flatnonzero(free & ~anchored)
+    follows = network.follows[rest]
+    hears = sparse.csr_array((follows @ (reached & posts))[np.newaxis])
+    passes_on = follows[:, rest].multiply(posts[rest]).T
+    # The search starts from one extra node, which stands for all who are already reached.
+    graph = sparse.vstack([passes_on, hears], format="csr")
+    graph.resize(len(rest) + 1, len(rest) + 1)
+    graph.eliminate_zeros()
+    reached[rest[breadth_first_order(graph, len(rest), return_predecessors=False)[1:]]] = True
+    return reached

@@ -1,0 +1,74 @@
+"""The paper's stochastic dynamics, of which the equilibrium is the limit."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from analytics.arrays import Floats, Indices
+from analytics.choices import Dynamics
+from analytics.model import Model
+from graph.progress import Progress, silent
+
+_CHECKPOINTS = 60
+_READS_AT_ONCE = 2_000_000
+
+
+@dataclass(frozen=True, eq=False)
+class Simulation:
+    """The solved users' mean, variance and distance from the equilibrium after each of `steps`.
+
+    A distance is a root mean square. `opinions` are the final ones, laid out as in `Equilibrium`.
+    """
+
+    steps: Indices
+    means: Floats
+    variances: Floats
+    distances: Floats
+    opinions: Floats
+    equilibrium_mean: float
+    equilibrium_variance: float
+
+
+def simulate(
+    model: Model, dynamics: Dynamics = Dynamics(), progress: Progress = silent
+) -> Simulation:
+    """At each step t, every solved user reads one post Y and moves to (1 - ω(t))·θ + ω(t)·Y.
+
+    The post's author is a followee, drawn in proportion to the rates. Opinions tend to the
+    equilibrium for ½ < δ ≤ 1, keep fluctuating at δ = 0, and stop short of it for δ > 1.
+    """
+    from analytics import posting
+
+    # In id order, so that a seed gives one result however the users are stored.
+    order = np.argsort(model.network.id_ranks)
+    order = order[~model.unreachable[order]]
+    network, solved = model.network.subnetwork(order), model.solved[order]
+    limit = model.everyone(model.state.opinions)[order][solved]
+    start = np.nan_to_num(network.opinions, nan=0.5) if dynamics.start is None else dynamics.start
+    opinions = np.where(solved, start, network.opinions)
+    feeds = network.follows[solved]
+    tables = posting.alias_tables(feeds.indptr, feeds.indices, network.rates)
+    readers = np.flatnonzero(solved)
+    random = np.random.default_rng(dynamics.seed)
+    stride = max(1, _READS_AT_ONCE // len(readers))
+
+    checkpoints = np.unique(np.r_[0, np.geomspace(1, dynamics.steps, _CHECKPOINTS).round()])
+    steps, done, history = checkpoints.astype(np.int64), 0, []
+    for checkpoint in steps.tolist():
+        while done < checkpoint:
+            times = np.arange(done + 1.0, min(done + stride, checkpoint) + 1)
+            weights = np.minimum(1, dynamics.c * times**-dynamics.delta)
+            posting.read_posts(
+                readers, feeds.indptr, *tables, weights, float(dynamics.noise), random, opinions
+            )
+            done += len(times)
+            progress("Simulating", done, dynamics.steps)
+        now = opinions[solved]
+        history.append((now.mean(), now.var(), np.sqrt(np.mean((now - limit) ** 2))))
+
+    final = np.full(model.network.size, np.nan)
+    final[order] = opinions
+    means, variances, distances = np.array(history).T
+    return Simulation(
+        steps, means, variances, distances, final, float(limit.mean()), float(limit.var())
+    )

@@ -1,0 +1,74 @@
+"""Proven bounds that follow from Z ≥ 0. docs/method.md holds the proofs."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from analytics.arrays import Floats
+from analytics.errors import ConvergenceError
+from analytics.solver.system import EPSILON, System
+
+
+def plain_error_bound(system: System, pull: Floats, opinions: Floats) -> float:
+    """A bound on the largest error of `opinions`, which lie in [0, 1], from one product."""
+    rounding = EPSILON * (system.product.longest_row + 4)
+    return system.horizon * float(np.abs(system.residual(pull, opinions)).max() + rounding)
+
+
+def sharp_error_bound(system: System, pull: Floats, opinions: Floats) -> float:
+    """The same from two more solves. It stays small where the horizon is very long."""
+
+    def reach_of(source: Floats) -> float:
+        """A bound on ‖Z·source‖∞: an approximate solve, plus the plain bound on its error."""
+        answer = system.elimination.solve(source)
+        residual, rounding = system.careful_residual(source, answer)
+        left = ((np.abs(residual) + rounding) / system.totals).max()
+        return float(np.abs(answer).max() + system.horizon * left)
+
+    residual, rounding = system.careful_residual(pull, opinions)
+    return reach_of(residual) + reach_of(rounding)
+
+
+@dataclass(frozen=True, eq=False)
+class ColumnSums:
+    """s = Zᵀ1. Each entry of `values` is within `slack` times the true one of it."""
+
+    values: Floats
+    slack: float
+
+    @property
+    def ceiling(self) -> Floats:
+        """An upper bound on s."""
+        return self.values / (1 - self.slack)
+
+
+def column_sums(system: System) -> ColumnSums:
+    """s, from one transposed solve."""
+    ones = np.ones(system.size)
+    values = system.solve_transposed(ones)
+    if system.direct:
+        return ColumnSums(values, 0.0)
+    residual, rounding = system.transposed_residual(ones, values)
+    slack = float((np.abs(residual) + rounding).max())
+    if not slack < 0.5:
+        raise ConvergenceError("the users' total influence cannot be bounded")
+    return ColumnSums(values, slack)
+
+
+def diagonal_floor(system: System, landmark: int, sums: ColumnSums) -> Floats:
+    """A lower bound on the diagonal of Z that is tighter than 1 / D, and dearer.
+
+    Elimination makes it exact wherever that is direct. Elsewhere it counts the walks that return
+    by way of user `landmark`, which are most of those that return within the landmark's cluster.
+    """
+    floor = system.elimination.diagonal()
+    if system.elimination.direct:
+        return floor
+    unit = np.zeros(system.size)
+    unit[landmark] = 1
+    ((_, (column,)),) = system.columns(np.array([landmark]))
+    row = system.solve_transposed(unit)
+    residual, rounding = system.transposed_residual(unit, row)
+    row = np.maximum(row - (np.abs(residual) + rounding).max() * sums.ceiling, 0)
+    by_landmark = column / column[landmark] * row + (1 - unit) / system.totals
+    return np.maximum(floor, by_landmark)

@@ -1,0 +1,18 @@
+"""How a function is compiled. Importing this module loads Numba."""
+
+from collections.abc import Callable
+from typing import Any
+
+import numba
+
+
+def compiled(function: Callable[..., Any]) -> Any:
+    """Compile at first use, free of the GIL, and keep the machine code for later runs.
+
+    Numba keeps it beside the source, or in the user's cache folder where that is read-only.
+    """
+    options = {"nogil": True, "fastmath": {"reassoc", "contract"}, "error_model": "numpy"}
+    try:
+        return numba.njit(cache=True, **options)(function)
+    except RuntimeError:  # Neither folder can be written.
+        return numba.njit(**options)(function)

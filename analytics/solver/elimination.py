@@ -1,0 +1,128 @@
+"""Sparse elimination, for the networks on which iteration is slow: chains, trees, faint anchors.
+
+Each level removes users who have few links and do not follow each other, and joins their followers
+to their followees. As in `dense`, nothing is subtracted. The core that remains is inverted if it is
+small, and iterated on if it is not.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import sparse
+
+from analytics.arrays import Floats, Indices, Mask
+from analytics.solver.dense import DENSE_LIMIT, inverse
+from analytics.solver.krylov import bicgstab
+
+SMALL = 400
+"""Users up to which a dense inverse is the quickest way to solve."""
+
+_MOST_FILL_PER_USER = 4096
+_LEAST_SHARE_PER_LEVEL = 0.005
+_SPARE_FILL = 1_000_000
+_CORE_STEPS = 3000
+_CORE_REDUCTION = 1e-11
+
+
+@dataclass(frozen=True)
+class _Level:
+    gone: Indices
+    kept: Indices
+    totals: Floats
+    exits: sparse.csr_array  # D⁻¹W, from the users gone to those kept
+    entries: sparse.csr_array  # W D⁻¹, from the users kept to those gone
+
+
+class Elimination:
+    """A factorisation of M. It is `direct` where the core is inverted, and solves are final."""
+
+    def __init__(self, weights: sparse.csr_array, anchors: Floats) -> None:
+        self._levels, self._core, anchors = _reduce(weights, anchors)
+        self._totals = self._core.sum(axis=1) + anchors
+        self.direct = len(anchors) <= DENSE_LIMIT
+        if self.direct:
+            self._inverse = inverse(self._core.toarray(), anchors)
+
+    def solve(self, rhs: Floats, transposed: bool = False) -> Floats:
+        """Z or its transpose times `rhs`, a vector or a block."""
+        own = []
+        for level in self._levels:
+            gone = rhs[level.gone]
+            own.append((gone.T / level.totals).T)
+            rhs = rhs[level.kept] + (level.exits.T if transposed else level.entries) @ gone
+        solution = self._solve_core(rhs, transposed)
+        for level, part in zip(reversed(self._levels), reversed(own), strict=True):
+            wider = np.empty((len(part) + len(solution), *part.shape[1:]))
+            wider[level.kept] = solution
+            wider[level.gone] = part + (level.entries.T if transposed else level.exits) @ solution
+            solution = wider
+        return solution
+
+    def diagonal(self) -> Floats:
+        """The diagonal of Z if `direct`, and a lower bound on it otherwise.
+
+        Takahashi's recurrence: each level needs Z only where the next has a follow, reversed.
+        """
+        if self.direct:
+            needed = (self._core.T != 0) + sparse.eye_array(len(self._totals), dtype=bool)
+            known = sparse.csr_array(needed.multiply(self._inverse))
+        else:
+            known = sparse.diags_array(1 / self._totals, format="csr")
+        for level in reversed(self._levels):
+            rows = (level.exits @ known).multiply(level.entries.T != 0)
+            columns = (known @ level.entries).multiply(level.exits.T != 0)
+            own = 1 / level.totals + rows.multiply(level.entries.T).sum(axis=1)
+            joined = sparse.block_array([[sparse.diags_array(own), rows], [columns, known]])
+            order = np.argsort(np.r_[level.gone, level.kept])
+            known = joined.tocsr()[order][:, order]
+        diagonal: Floats = known.diagonal()
+        return diagonal
+
+    def _solve_core(self, rhs: Floats, transposed: bool) -> Floats:
+        if self.direct:
+            return (self._inverse.T if transposed else self._inverse) @ rhs
+        if rhs.ndim == 2:
+            return np.column_stack([self._solve_core(column, transposed) for column in rhs.T])
+        core, totals = self._core.T if transposed else self._core, self._totals
+        return bicgstab(lambda x: x - core @ x / totals, rhs / totals, _CORE_REDUCTION, _CORE_STEPS)
+
+
+def _reduce(
+    weights: sparse.csr_array, anchors: Floats
+) -> tuple[list[_Level], sparse.csr_array, Floats]:
+    """Eliminate down to a core that can be inverted or, failing that, to the sparsest one seen."""
+    levels: list[_Level] = []
+    sparsest = (0, weights, anchors)
+    most_follows = 2 * weights.nnz + _SPARE_FILL
+    while len(anchors) > SMALL and weights.nnz <= most_follows:
+        chosen = _cheap_strangers(weights)
+        if chosen.mean() < _LEAST_SHARE_PER_LEVEL:
+            break
+        gone, kept = np.flatnonzero(chosen), np.flatnonzero(~chosen)
+        outward, staying = weights[gone][:, kept], weights[kept]
+        inward = staying[:, gone]
+        totals = outward.sum(axis=1) + anchors[gone]
+        share = sparse.diags_array(1 / totals)
+        level = _Level(gone, kept, totals, share @ outward, inward @ share)
+        levels.append(level)
+        weights = staying[:, kept] + inward @ level.exits
+        weights -= sparse.diags_array(weights.diagonal())
+        anchors = anchors[kept] + level.entries @ anchors[gone]
+        if weights.nnz <= sparsest[1].nnz:
+            sparsest = (len(levels), weights, anchors)
+    if len(anchors) > DENSE_LIMIT:
+        depth, weights, anchors = sparsest
+        del levels[depth:]
+    return levels, weights, anchors
+
+
+def _cheap_strangers(weights: sparse.csr_array) -> Mask:
+    """Users whose removal adds fewer follows than that of any neighbour. One user always stays."""
+    size = weights.shape[0]
+    follower, followee = weights.tocoo().coords
+    fill = np.bincount(follower, minlength=size) * np.bincount(followee, minlength=size)
+    cost = fill * size + np.random.default_rng(0).permutation(size)
+    chosen: Mask = fill <= _MOST_FILL_PER_USER
+    chosen[np.where(cost[follower] > cost[followee], follower, followee)] = False
+    chosen[cost.argmax()] = False
+    return chosen

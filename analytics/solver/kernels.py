@@ -1,0 +1,62 @@
+"""Compiled loops over a range of rows of a matrix of follows.
+
+A follow's weight depends only on its followee, so the loops read no matrix of values. Indices are
+unsigned, which spares each access a test for wrap-around.
+"""
+
+from typing import Any
+
+import numpy as np
+from llvmlite import ir
+from numba import types
+from numba.core import cgutils
+from numba.extending import intrinsic
+
+from analytics.arrays import Floats, Indices
+from analytics.solver.compiling import compiled
+from analytics.solver.product import LANES
+
+
+@intrinsic
+def _add_rows(_: Any, block: Any, rows: Any, total: Any) -> Any:
+    """`total[:] = block[rows].sum(axis=0)`, with the sum held in vector registers.
+
+    Left to itself, the compiler keeps the running sum in memory, which is much slower.
+    """
+
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> None:
+        source, picks, target = (
+            context.make_array(kind)(context, builder, value)
+            for kind, value in zip(signature.args, arguments, strict=True)
+        )
+        row = ir.VectorType(context.get_data_type(block.dtype), LANES)
+        align = block.dtype.bitwidth // 8
+        first = builder.bitcast(source.data, row.as_pointer())
+        running = cgutils.alloca_once_value(builder, ir.Constant(row, [0.0] * LANES))
+        with cgutils.for_range(builder, picks.nitems) as loop:
+            pick = builder.load(builder.gep(picks.data, [loop.index]))
+            address = builder.gep(first, [builder.zext(pick, cgutils.intp_t)])
+            added = builder.fadd(builder.load(running), builder.load(address, align=align))
+            builder.store(added, running)
+        builder.store(
+            builder.load(running), builder.bitcast(target.data, row.as_pointer()), align=align
+        )
+
+    return types.void(block, rows, total), generate
+
+
+@compiled
+def sum_vector(indptr: Indices, indices: Indices, values: Floats, out: Floats) -> None:
+    """`out[i]` is the sum of `values` over the entries of row i."""
+    for row in range(len(out)):
+        total = 0.0
+        for entry in range(np.uint64(indptr[row]), np.uint64(indptr[row + 1])):
+            total += values[indices[entry]]
+        out[row] = total
+
+
+@compiled
+def sum_block(indptr: Indices, indices: Indices, values: Floats, out: Floats) -> None:
+    """The same for `LANES` columns at once."""
+    for row in range(len(out)):
+        _add_rows(values, indices[indptr[row] : indptr[row + 1]], out[row])

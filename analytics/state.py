@@ -1,0 +1,68 @@
+"""A solved equilibrium, from which more follows of agents lead to the next."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from analytics.arrays import Floats
+from analytics.errors import ConvergenceError
+from analytics.solver.bounds import ColumnSums, column_sums, plain_error_bound, sharp_error_bound
+from analytics.solver.system import ACCURACY, System
+
+ERROR_LIMIT = 1e-8
+"""No equilibrium is returned unless each opinion is proven to be this close."""
+
+THRESHOLD_MARGIN = 1e-9
+"""An opinion this close to a threshold is not above it."""
+
+
+@dataclass(frozen=True, eq=False)
+class State:
+    """The solved users' `opinions`, which satisfy M·opinions = `pull` within `error_bound`.
+
+    `span` holds the lowest and the highest opinion of the stubborn users and agents.
+    """
+
+    system: System
+    pull: Floats
+    span: tuple[float, float]
+    opinions: Floats
+    error_bound: float
+
+    @cached_property
+    def sums(self) -> ColumnSums:
+        """The column sums of Z."""
+        return column_sums(self.system)
+
+    def with_agent(self, agent: int, weights: Floats, guess: Floats | None = None) -> "State":
+        """The equilibrium once each user follows an agent of this opinion with these weights."""
+        return settle(
+            self.system.anchored(weights),
+            self.pull + agent * weights,
+            (min(self.span[0], agent), max(self.span[1], agent)),
+            self.opinions if guess is None else guess,
+        )
+
+
+def settle(
+    system: System, pull: Floats, span: tuple[float, float], guess: Floats | None = None
+) -> State:
+    """Solve for the equilibrium and prove its accuracy. A `guess` that passes the proof stands."""
+    if guess is not None:
+        guess = guess.clip(*span)
+        if (bound := plain_error_bound(system, pull, guess)) <= 5 * ACCURACY:
+            return State(system, pull, span, guess, bound)
+    opinions = system.solve(pull, guess).clip(*span)
+    bound = plain_error_bound(system, pull, opinions)
+    if not bound <= ERROR_LIMIT:
+        with np.errstate(all="ignore"):
+            bound = sharp_error_bound(system, pull, opinions)
+    if not bound <= ERROR_LIMIT:
+        raise ConvergenceError(f"the error could be as large as {bound:.0e}")
+    return State(system, pull, span, opinions, bound)
+
+
+def count_above(opinions: Floats, threshold: float) -> int:
+    """How many of the opinions are strictly above the threshold."""
+    return int(np.count_nonzero(opinions > threshold + THRESHOLD_MARGIN))

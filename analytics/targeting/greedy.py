@@ -1,0 +1,120 @@
+"""The searches. Each makes all of a campaign's picks."""
+
+import logging
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+
+from analytics.arrays import Indices, Mask
+from analytics.ranking import contenders, leading
+from analytics.screening import Screen
+from analytics.solver.product import LANES
+from analytics.targeting.campaign import Campaign
+from analytics.targeting.pool import Pool
+from graph.progress import Progress
+
+log = logging.getLogger(__name__)
+
+POOL = 16 * LANES
+"""The candidates that the search by gradient weighs exactly at each pick."""
+
+_BOUNDED_POOL = 4 * LANES
+_POOL_VALUES = 1 << 28
+_WATCHED = LANES
+
+
+def _picks(campaign: Campaign, pool: Pool, progress: Progress) -> Iterator[int]:
+    for done in range(campaign.k):
+        progress("Choosing targets", done, campaign.k)
+        yield done
+    progress("Choosing targets", campaign.k, campaign.k)
+    campaign.solves += pool.solves
+
+
+def exhaustive(campaign: Campaign, among: Mask, progress: Progress) -> None:
+    """Weigh every open pick `among` these users, each time."""
+    pool = Pool(len(among), int(among.sum()))
+    for _ in _picks(campaign, pool, progress):
+        users = np.flatnonzero(among & campaign.open.any(axis=0))
+        pool.fetch(campaign.state.system, users, progress)
+        campaign.take(pool, *campaign.best(pool, campaign.gains(pool)))
+
+
+def by_bounds(campaign: Campaign, among: Mask, progress: Progress) -> bool:
+    """For the mean: solve for users until none can beat the best. True if that was always shown.
+
+    s only falls as picks are made, so an old s still bounds it, and is renewed only when needed.
+    """
+    id_ranks = campaign.model.id_ranks
+    pool = Pool(len(among), _BOUNDED_POOL)
+    sums_from = campaign.state
+    campaign.solves += 1
+    proven = True
+    for _ in _picks(campaign, pool, progress):
+        state = campaign.state
+        screen = Screen(state, 1)
+        exact = np.zeros(len(among), bool)
+        gains = np.zeros(len(among))
+        while True:
+            gains[pool.users], exact[pool.users] = campaign.gains(pool)[0], True
+            ceilings = campaign.mean_gain_ceilings(sums_from.sums.ceiling, screen.floor)
+            gains = np.where(exact, gains, ceilings)
+            ranked = np.where(among, gains, -np.inf)
+            users = contenders(ranked, exact, id_ranks, 1, LANES)
+            if not len(users):
+                break
+            if sums_from is not state:
+                sums_from = state
+                campaign.solves += 1
+            elif screen.tighten(users[0]):
+                continue
+            elif screen.allows(len(users)):
+                pool.make_room(len(users), gains[pool.users])
+                pool.fetch(state.system, users)
+            else:
+                ranked[~exact], proven = -np.inf, False
+                break
+        campaign.tighten_cap(gains)
+        winner = leading(ranked, id_ranks, 1)
+        if not pool.holds[winner[0]]:  # It was dropped from among equals.
+            pool.make_room(1, gains[pool.users])
+            pool.fetch(state.system, winner)
+        campaign.take(pool, campaign.goal.agents[0], int(winner[0]))
+    if not proven:
+        log.warning("Too many users have nearly the same gain to prove each pick the best.")
+    return proven
+
+
+def by_gradient(campaign: Campaign, progress: Progress) -> None:
+    """Weigh a pool exactly, and renew it whenever the gradient favours users outside it."""
+    size, id_ranks = campaign.state.system.size, campaign.model.id_ranks
+    pool = Pool(size, max(2 * LANES, min(POOL, _POOL_VALUES // size)))
+    for done in _picks(campaign, pool, progress):
+        state = campaign.state
+        steps = campaign.steps(slice(None), 1 / state.system.totals)
+        estimates = campaign.goal.sign * campaign.measure.estimates(state, steps)
+        promise = np.where(campaign.open, estimates, -np.inf).max(axis=0)
+        campaign.solves += 1
+        if not pool.holds[leading(promise, id_ranks, _WATCHED)].all():
+            count = LANES if done else pool.capacity // 2
+            users = leading(np.where(pool.holds, -np.inf, promise), id_ranks, count)
+            worth = np.maximum(campaign.gains(pool).max(axis=0), promise[pool.users])
+            pool.make_room(len(users), worth)
+            pool.fetch(state.system, users)
+        campaign.take(pool, *campaign.best(pool, campaign.gains(pool)))
+
+
+def in_order(
+    campaign: Campaign, users: Indices, agents: Sequence[int | None], progress: Progress
+) -> None:
+    """Target `users` in turn. Where no agent is given, the best that is still open does it."""
+    pool = Pool(campaign.state.system.size, LANES)
+    for done in _picks(campaign, pool, progress):
+        user, agent = int(users[done]), agents[done]
+        if not pool.holds[user]:
+            pool.drop(np.arange(len(pool.users)))
+            pool.fetch(campaign.state.system, np.unique(users[done : done + LANES]))
+        if agent is None:
+            gains = np.where(pool.users == user, campaign.gains(pool), -np.inf)
+            agent, _ = campaign.best(pool, gains)
+        campaign.take(pool, agent, user)

@@ -1,0 +1,187 @@
+"""Choosing targets by each of the paper's methods, and trying a list that is given."""
+
+import logging
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from analytics.arrays import Indices, Mask
+from analytics.centrality import most_central
+from analytics.choices import (
+    Goal,
+    Method,
+    Objective,
+    Placement,
+    Search,
+    require_agent,
+    require_positive,
+)
+from analytics.errors import TargetError
+from analytics.model import Model
+from analytics.network import some
+from analytics.ranking import leading
+from analytics.solver.dense import DENSE_LIMIT
+from analytics.targeting import greedy
+from analytics.targeting.campaign import Campaign
+from analytics.targeting.plan import Plan
+from graph.progress import Progress, silent
+
+log = logging.getLogger(__name__)
+
+
+def optimize(
+    model: Model,
+    k: int,
+    goal: Goal = Goal(),
+    search: Search = Search(),
+    against: Sequence[Placement] = (),
+    progress: Progress = silent,
+) -> Plan:
+    """Choose `k` targets, with the agents of `against` held in place.
+
+    `greedy` takes the best pick among all candidates: for the mean at any size, and for the other
+    objectives up to 6,000 solved users. Beyond that it searches by gradient, and `exact` is False.
+    Ties go to the larger change of the mean, then to the smaller id.
+
+    >>> from analytics import gallery
+    >>> from analytics.model import build_model
+    >>> plan = optimize(build_model(gallery.path()), 9)
+    >>> round(plan.before, 3), round(plan.after, 3), plan.targets[0].id
+    (0.5, 0.988, '6')
+    """
+    allowed = _allowed(model, search)
+    _require_enough(k, goal, search, int(allowed.sum()))
+    campaign = Campaign(model, goal, allowed, k, against)
+    if goal.objective is Objective.MEAN:
+        state = campaign.state
+        campaign.tighten_cap(
+            campaign.mean_gain_ceilings(state.sums.ceiling, 1 / state.system.totals)
+        )
+    if search.method in (Method.GREEDY, Method.GREEDY_HIC):
+        return campaign.plan(search.method, _greedy(campaign, search, allowed, progress))
+    if search.method is Method.HIC:
+        users = _by_hic(campaign, allowed, k, progress)
+    else:
+        scores = model.network.rates if search.method is Method.RATE else model.network.followers
+        users = leading(np.where(allowed, scores[model.solved], -np.inf), model.id_ranks, k)
+    greedy.in_order(campaign, users, [None] * k, progress)
+    return campaign.plan(search.method, exact=False)
+
+
+def compare(
+    model: Model,
+    k: int,
+    goal: Goal = Goal(),
+    search: Search = Search(),
+    progress: Progress = silent,
+) -> dict[Method, Plan]:
+    """Every method's plan for one goal. The method that `search` names is ignored."""
+    searches = [replace(search, method=method) for method in Method]
+    candidates = int(_allowed(model, search).sum())
+    for each in searches:
+        _require_enough(k, goal, each, candidates)
+    return {each.method: optimize(model, k, goal, each, progress=progress) for each in searches}
+
+
+def what_if(
+    model: Model,
+    targets: Sequence[tuple[str, int | None]],
+    goal: Goal = Goal(),
+    against: Sequence[Placement] = (),
+    progress: Progress = silent,
+) -> Plan:
+    """The effect of each (id, agent) in turn.
+
+    An agent of None is the goal's agent or, for the variance, the one that serves the goal better.
+    """
+    if not targets:
+        raise TargetError("The list of targets is empty. Name at least one user.")
+    ids, agents = [name for name, _ in targets], [agent for _, agent in targets]
+    if len(goal.agents) == 1:
+        agents = [goal.agents[0] if agent is None else agent for agent in agents]
+    for agent in set(agents) - {None}:
+        require_agent(agent or 0)
+    listed, pairs = Counter(ids), Counter(zip(ids, agents, strict=True))
+    repeated = [
+        name
+        for (name, agent), count in pairs.items()
+        if count > 1 or (agent is None and listed[name] > 1)
+    ]
+    if repeated:
+        raise TargetError(
+            f"An agent can target a user only once. Listed more than once: {some(repeated)}."
+        )
+    positions = model.network.positions(ids)
+    for mask, reason in (
+        (model.stubborn, "stubborn, and keep their opinion"),
+        (model.unreachable, "reached by no stubborn user, and have no equilibrium"),
+    ):
+        if len(unfit := positions[mask[positions]]):
+            raise TargetError(
+                f"These users are {reason}: {some(model.network.ids[unfit])}. "
+                "Take them off the list."
+            )
+    campaign = Campaign(model, goal, np.ones(model.system.size, bool), len(ids), against)
+    greedy.in_order(campaign, model.places[positions], agents, progress)
+    return campaign.plan(None, exact=False)
+
+
+def _greedy(campaign: Campaign, search: Search, allowed: Mask, progress: Progress) -> bool:
+    """Make the picks. True if each is proven the best among all that are allowed."""
+    among = allowed
+    shortened = search.method is Method.GREEDY_HIC and search.shortlist < allowed.sum()
+    if shortened:
+        among = np.zeros_like(allowed)
+        among[_by_hic(campaign, allowed, search.shortlist, progress)] = True
+    if campaign.goal.objective is Objective.MEAN:
+        return greedy.by_bounds(campaign, among, progress) and not shortened
+    few = among.sum() <= greedy.POOL or among.sum() * len(among) <= DENSE_LIMIT**2
+    if few or search.method is Method.GREEDY_HIC:
+        greedy.exhaustive(campaign, among, progress)
+        return not shortened
+    greedy.by_gradient(campaign, progress)
+    return False
+
+
+def _by_hic(campaign: Campaign, allowed: Mask, count: int, progress: Progress) -> Indices:
+    model = campaign.model
+    among = model.solved.copy()
+    among[model.solved] = allowed
+    ranking = most_central(model, campaign.state, among, count, progress)
+    campaign.solves += ranking.solves
+    return model.places[ranking.top]
+
+
+def _allowed(model: Model, search: Search) -> Mask:
+    """Which of the solved users may be targeted."""
+    network = model.network
+    allowed = np.full(network.size, search.candidates is None)
+    if search.candidates is not None:
+        allowed[network.positions(search.candidates)] = True
+        if (unfit := allowed & ~model.solved).any():
+            log.warning(
+                "Candidates who are stubborn or unreachable cannot be targeted: %s.",
+                some(network.ids[unfit]),
+            )
+    if len(search.exclude):
+        allowed[network.positions(search.exclude)] = False
+    return allowed[model.solved]
+
+
+def _require_enough(k: int, goal: Goal, search: Search, candidates: int) -> None:
+    require_positive("-k", k)
+    each = len(goal.agents) if search.method in (Method.GREEDY, Method.GREEDY_HIC) else 1
+    if k > candidates * each:
+        twice = ", each once by either agent" if each > 1 else ""
+        way_out = f"Give a -k of at most {candidates * each:,}" if candidates else "Allow others"
+        raise TargetError(
+            f"{k:,} targets were asked for, but there are only {candidates:,} candidates (solved "
+            f"users who may be targeted{twice}). {way_out}."
+        )
+    if search.method is Method.GREEDY_HIC and k > search.shortlist * each:
+        raise TargetError(
+            f"{k:,} targets cannot come from a shortlist of {search.shortlist:,} users. "
+            "Give a larger --shortlist or a smaller -k."
+        )

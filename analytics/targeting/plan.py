@@ -1,0 +1,62 @@
+"""The result of choosing targets."""
+
+from dataclasses import dataclass
+
+from analytics.arrays import Floats
+from analytics.choices import Goal, Method, Placement
+
+
+@dataclass(frozen=True)
+class Target:
+    """One pick. `value` is the objective with it and all earlier picks, and `gain` its change.
+
+    `helps` is False where the pick does not bring the goal nearer.
+    """
+
+    rank: int
+    id: str
+    agent: int
+    value: float
+    gain: float
+    helps: bool
+
+
+@dataclass(frozen=True, eq=False)
+class Plan:
+    """Targets in order, with the objective `before` and `after` them.
+
+    Attributes:
+        goal: The goal, with the agents' rate filled in.
+        method: None for a list that the caller supplied.
+        exact: Whether each pick is proven the best among all candidates.
+        solves: The right-hand sides solved for, which is the paper's measure of work.
+        cap: For the mean, a value that no set of as many candidates could pass.
+        error_bound: The largest proven error of any opinion behind the values.
+        undisturbed: The objective without any agent. It differs from `before` only where
+            other agents were held in place.
+        opinions_before: One for each user of the network, as in `Equilibrium`.
+    """
+
+    goal: Goal
+    method: Method | None
+    before: float
+    after: float
+    targets: tuple[Target, ...]
+    exact: bool
+    solves: int
+    cap: float | None
+    error_bound: float
+    undisturbed: float
+    opinions_before: Floats
+    opinions_after: Floats
+
+    @property
+    def agent_rate(self) -> float:
+        """The rate at which the agents post."""
+        assert self.goal.agent_rate is not None
+        return self.goal.agent_rate
+
+    @property
+    def placements(self) -> tuple[Placement, ...]:
+        """The plan's agents, to hold in place in another analysis."""
+        return tuple(Placement(pick.id, pick.agent, self.agent_rate) for pick in self.targets)

@@ -1,0 +1,1 @@
+"""The mathematics, from matrices, measured in plain solves."""

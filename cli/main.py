@@ -36,7 +36,7 @@ app = typer.Typer(
 for module in (demo, ingest, labels, classifier, analysis, targets, defence, report, export, jobs):
     app.add_typer(module.app)
 app.add_typer(topics.app)
-app.add_typer(db.app, name="db")
+app.add_typer(db.app, name="db", rich_help_panel="Manage")
 
 
 def main() -> None:

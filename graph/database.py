@@ -100,18 +100,18 @@ class Database:
 
 
 def _open_driver(address: Address) -> neo4j.Driver:
-    try:
-        return neo4j.GraphDatabase.driver(
-            address.uri,
-            auth=None if address.password is None else (address.username, address.password),
-            telemetry_disabled=True,
-            notifications_min_severity="OFF",
-            connection_timeout=_CONNECT_SECONDS,
-            connection_acquisition_timeout=2 * _CONNECT_SECONDS,
-        )
-    except (exceptions.ConfigurationError, ValueError):
-        # The address is left out of the message, since a password may have been put in it.
-        raise ServerError(
-            "NEO4J_URI is not a Neo4j address. Write it as bolt://HOST:7687 or "
-            "neo4j+s://HOST, and give the password in NEO4J_PASSWORD."
-        ) from None
+    with suppress(exceptions.ConfigurationError, ValueError):
+        if address.uri.startswith(("bolt", "neo4j")):
+            return neo4j.GraphDatabase.driver(
+                address.uri,
+                auth=None if address.password is None else (address.username, address.password),
+                telemetry_disabled=True,
+                notifications_min_severity="OFF",
+                connection_timeout=_CONNECT_SECONDS,
+                connection_acquisition_timeout=2 * _CONNECT_SECONDS,
+            )
+    # The address is left out of the message, since a password may have been put in it.
+    raise ServerError(
+        "NEO4J_URI is not a Neo4j address. Write it as bolt://HOST:7687 or neo4j+s://HOST, "
+        "and give the password in NEO4J_PASSWORD."
+    )

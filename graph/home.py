@@ -4,10 +4,11 @@ import hashlib
 import os
 import re
 import secrets
-import tempfile
 from pathlib import Path
 
 import platformdirs
+
+from graph.files import replacing
 
 _APPLICATION = "stubborn-agents"
 
@@ -54,15 +55,12 @@ def secret(path: Path) -> str:
 
 def write_privately(path: Path, text: str) -> None:
     """Replace a file whole or not at all, with one that only its owner reads."""
-    descriptor, draft = tempfile.mkstemp(dir=path.parent)
-    try:
-        with os.fdopen(descriptor, "w", encoding="utf-8") as file:
+    with replacing(path) as draft:
+        draft.touch(mode=0o600)
+        with draft.open("w", encoding="utf-8") as file:
             file.write(text)
             file.flush()
-            os.fsync(descriptor)
-        Path(draft).replace(path)
-    finally:
-        Path(draft).unlink(missing_ok=True)
+            os.fsync(file.fileno())
 
 
 def _folder(variable: str, default: Path) -> Path:

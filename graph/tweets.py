@@ -13,7 +13,7 @@ from graph.settle import recount
 from graph.tombstones import Tombstones
 from graph.topic import Topic, Transaction
 
-TWEETS_PER_TRANSACTION = 10_000
+_TWEETS_PER_TRANSACTION = 10_000
 
 FIND = """
 UNWIND $ids AS id MATCH (t:Tweet {topic: $topic, id: id}) USING INDEX SEEK t:Tweet(topic, id)
@@ -68,7 +68,7 @@ class _Row:
 def store_tweets(topic: Topic, tweets: Iterable[Tweet], numbers: Mapping[str, int]) -> StoredTweets:
     """Store tweets whose authors have these node numbers. Hold `topic.exclusive`."""
     result = StoredTweets()
-    for batch in batches((t for t in tweets if t.author in numbers), TWEETS_PER_TRANSACTION):
+    for batch in batches((t for t in tweets if t.author in numbers), _TWEETS_PER_TRANSACTION):
         with topic.transaction() as transaction:
             deleted = Tombstones.TWEET.among(transaction, (tweet.id for tweet in batch))
             forgotten = forgotten_among(transaction, {t.retweeted for t in batch if t.retweeted})
@@ -77,13 +77,12 @@ def store_tweets(topic: Topic, tweets: Iterable[Tweet], numbers: Mapping[str, in
     return result
 
 
-def delete_tweets(topic: Topic, ids: Iterable[str], *, for_good: bool = True) -> int:
-    """Delete tweets and return how many were stored. `for_good` keeps them from coming back."""
+def delete_tweets(topic: Topic, ids: Iterable[str]) -> int:
+    """Delete tweets for good, and return how many of them were stored."""
     deleted = 0
-    for batch in batches(ids, TWEETS_PER_TRANSACTION):
+    for batch in batches(ids, _TWEETS_PER_TRANSACTION):
         with topic.transaction() as transaction:
-            if for_good:
-                Tombstones.TWEET.add(transaction, batch)
+            Tombstones.TWEET.add(transaction, batch)
             if rows := list(_find(transaction, batch).values()):
                 transaction.run(DELETE, numbers=[row.number for row in rows])
                 _account_for(transaction, added=[], removed=rows)

@@ -48,6 +48,8 @@ def temporary_home():
         patch.setenv("STUBBORN_HOME", str(home))
         patch.setenv("STUBBORN_HEAP", "1g")
         patch.setenv("STUBBORN_PAGECACHE", "256m")
+        # A short-lived server starts sooner without Java's optimising compiler.
+        patch.setenv("JAVA_TOOL_OPTIONS", "-XX:TieredStopAtLevel=1")
         patch.setenv("HF_HUB_OFFLINE", "1")
         try:
             yield home
@@ -62,8 +64,13 @@ def database(temporary_home):
 
 
 @pytest.fixture
-def topic(database):
-    return Topic(database, f"test-{uuid.uuid4().hex[:12]}")
+def new_topic(database):
+    return lambda: Topic(database, f"test-{uuid.uuid4().hex[:12]}")
+
+
+@pytest.fixture
+def topic(new_topic):
+    return new_topic()
 
 
 @pytest.fixture

@@ -1,5 +1,149 @@
-"""Commands."""
+"""Commands that show, query and remove what is stored."""
+
+import sys
+from dataclasses import asdict, astuple
+from typing import Annotated
 
 import typer
 
+from cli.feedback import progress_bars
+from cli.options import DEFAULT_TOPIC, AsJson, TopicName
+from cli.output import command_line, say, show_facts, show_json, show_next, show_table
+from cli.parameters import read_parameters
+from cli.session import working_on
+
 app = typer.Typer()
+
+_PANEL = "Manage"
+
+
+@app.command(rich_help_panel=_PANEL)
+def status(topic: TopicName = DEFAULT_TOPIC, as_json: AsJson = False) -> None:
+    """Show what a topic holds, and the next step.
+
+    Example: stubborn status --topic demo
+    """
+    from graph.inventory import status
+
+    with working_on(topic) as (opened, _):
+        held = status(opened)
+    if as_json:
+        show_json(asdict(held) | {"next": command_line(held.next_step, topic)})
+        return
+    show_facts(
+        {
+            "Topic": held.topic,
+            "Users": f"{held.users:,} ({held.with_rate:,} with a rate, "
+            f"{held.with_opinion:,} with an opinion)",
+            "Follows": held.follows,
+            "Tweets": f"{held.tweets:,} ({held.scored:,} scored)",
+            "Labels": f"{held.pro:,} pro, {held.anti:,} anti",
+            "Classifier": held.model or "none",
+            "Runs": f"{held.runs:,} ({held.stale_runs:,} stale)",
+        }
+    )
+    show_next(held.next_step, topic)
+
+
+@app.command(rich_help_panel=_PANEL)
+def topics(topic: TopicName = DEFAULT_TOPIC, as_json: AsJson = False) -> None:
+    """List the topics.
+
+    Example: stubborn topics
+    """
+    from graph.connection import connect
+    from graph.inventory import topics
+
+    with progress_bars() as progress, connect(progress) as database:
+        found = topics(database)
+    if as_json:
+        show_json({"topics": found})
+    elif found:
+        show_table(["Topic", "Format", "Users", "Tweets", "Follows"], map(astuple, found))
+    else:
+        say("There are no topics yet.")
+        show_next("ingest FILE", topic)
+
+
+@app.command(rich_help_panel=_PANEL)
+def query(
+    cypher: Annotated[
+        str, typer.Argument(metavar="CYPHER", help="The statement. $topic is the topic's name.")
+    ],
+    param: Annotated[
+        list[str] | None,
+        typer.Option(
+            metavar="NAME=VALUE",
+            help="Sets $NAME; repeatable. JSON values keep their type, and ids stay text.",
+        ),
+    ] = None,
+    write: Annotated[bool, typer.Option("--write", help="Allow the statement to write.")] = False,
+    topic: TopicName = DEFAULT_TOPIC,
+    as_json: AsJson = False,
+) -> None:
+    """Run Cypher, read-only unless you add --write.
+
+    Example: stubborn query 'MATCH (u:User {topic: $topic}) RETURN u.id LIMIT $n' --param n=5
+    """
+    from graph.query import query
+
+    parameters = read_parameters(param or [], cypher)
+    with working_on(topic) as (opened, _):
+        rows = query(opened, cypher, parameters, write)
+    if as_json:
+        show_json(rows)
+    elif rows:
+        show_table(list(rows[0]), (list(row.values()) for row in rows))
+    else:
+        say("No rows.")
+
+
+@app.command(rich_help_panel=_PANEL)
+def forget(
+    user: Annotated[
+        list[str], typer.Option(metavar="ID", help="The account's id or handle; repeatable.")
+    ],
+    topic: TopicName = DEFAULT_TOPIC,
+    as_json: AsJson = False,
+) -> None:
+    """Remove an account, its tweets and its part in runs, and keep it from coming back.
+
+    Example: stubborn forget --user 12345
+    """
+    from graph.removal import forget
+
+    with working_on(topic) as (opened, _):
+        gone = forget(opened, user)
+    if as_json:
+        show_json(gone)
+        return
+    say(
+        f"Removed {gone.users:,} account(s), {gone.tweets:,} tweets, {gone.retweets:,} retweets "
+        f"of them and {gone.follows:,} follows. Later ingests leave them out."
+    )
+    say("Backups, exports and a classifier trained earlier are not changed.")
+
+
+@app.command(rich_help_panel=_PANEL)
+def drop(
+    yes: Annotated[bool, typer.Option("--yes", "-y", help="Do not ask at a terminal.")] = False,
+    topic: TopicName = DEFAULT_TOPIC,
+    as_json: AsJson = False,
+) -> None:
+    """Remove a topic with its runs and models.
+
+    Example: stubborn drop --topic demo
+    """
+    from graph.removal import drop
+
+    if not yes and sys.stdin and sys.stdin.isatty():
+        typer.confirm(f"Remove the topic {topic!r} for good?", abort=True, err=True)
+    with working_on(topic) as (opened, progress):
+        gone = drop(opened, progress)
+    if as_json:
+        show_json(gone)
+    else:
+        say(
+            f"Removed the topic {gone.topic!r}: {gone.users:,} users, {gone.tweets:,} tweets "
+            f"and {gone.follows:,} follows."
+        )

@@ -1,0 +1,40 @@
+PYTHON ?= python3
+BIN := .venv/bin
+
+.PHONY: install demo test lint wheel bench reference
+
+install: .venv/.classify
+
+demo: install
+	$(BIN)/stubborn demo
+
+test: .venv/.test
+	$(BIN)/python -m pytest
+
+lint: .venv/.test .venv/.lint
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+	$(BIN)/lint-imports
+
+wheel: .venv/.lint
+	$(BIN)/python .ci/check_wheel.py
+
+bench: .venv/.test
+	$(BIN)/python -m benchmarks.solver
+	$(BIN)/python -m benchmarks.command
+	$(BIN)/python -m benchmarks.loading
+	$(BIN)/python -m benchmarks.classifier
+
+reference: .venv/.test
+	$(BIN)/python -m cli.reference docs/commands.md
+
+$(BIN)/pip:
+	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and \
+	"Python 3.11 or later is needed. Name one like this: make demo PYTHON=python3.12")'
+	$(PYTHON) -m venv .venv
+
+# Each file records that the extra of its name is installed.
+.venv/.classify .venv/.test .venv/.lint: .venv/.%: pyproject.toml | $(BIN)/pip
+	$(BIN)/python -m pip install --editable ".[$*]"
+	@touch $@

@@ -1,0 +1,33 @@
+"""A topic's users and follows as rows, for export."""
+
+from collections.abc import Iterable, Iterator
+from typing import Any
+
+from graph.batches import batches
+from graph.topic import Topic
+
+_FOLLOWERS_PER_STATEMENT = 1000
+
+USERS = """
+MATCH (u:User) USING INDEX u:User(topic, id)
+WHERE u.topic = $topic AND u.id IS NOT NULL AND (u.rate IS NOT NULL OR NOT $with_rate)
+RETURN id(u) AS number, u {
+    .id, .handle, .name, .rate, .opinion, .equilibrium, .hic, .hic_estimated, .role,
+    .stubborn, .label, .bot
+} AS user
+"""
+FOLLOWEES = """
+UNWIND $followers AS number MATCH (follower) WHERE id(follower) = number
+RETURN number, [(follower)-[:FOLLOWS]->(followee) | id(followee)] AS followees
+"""
+
+
+def users_by_number(topic: Topic, with_rate: bool = False) -> dict[int, dict[str, Any]]:
+    """Each user's properties, by node number. Hold `topic.exclusive` while numbers are in use."""
+    return dict(map(tuple, topic.stream(USERS, with_rate=with_rate)))
+
+
+def followees_of(topic: Topic, followers: Iterable[int]) -> Iterator[tuple[int, list[int]]]:
+    """Each of these node numbers, in order, with those that it follows."""
+    for batch in batches(followers, _FOLLOWERS_PER_STATEMENT):
+        yield from map(tuple, topic.read(FOLLOWEES, followers=batch))

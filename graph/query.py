@@ -1,0 +1,54 @@
+"""A person's own Cypher."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from neo4j import exceptions, graph, spatial, time
+
+from graph.errors import StubbornError
+from graph.topic import Topic
+
+IS_STORED = "MATCH (t:Topic {name: $topic, format: $format}) RETURN 1"
+
+_READ_ONLY = "This statement writes, and `query` only reads. Add --write to run it."
+
+
+def query(
+    topic: Topic, cypher: str, parameters: Mapping[str, object] | None = None, write: bool = False
+) -> list[dict[str, Any]]:
+    """Run a statement, with `$topic` set, and return its rows as plain Python values.
+
+    A statement that changes anything makes the topic's runs stale.
+    """
+    if not cypher.strip():
+        raise StubbornError("The statement is empty. Try: MATCH (t:Topic) RETURN t.name")
+    with topic.database.session(write=write) as session:
+        try:
+            result = session.run(cypher, {"topic": topic.name, **(parameters or {})})
+            rows = [{key: _plain(value) for key, value in row.items()} for row in result]
+            changed = result.consume().counters.contains_updates
+        except exceptions.ClientError as error:
+            if error.code == "Neo.ClientError.Statement.AccessMode":
+                raise StubbornError(_READ_ONLY) from error
+            if error.code == "Neo.ClientError.Statement.ParameterMissing":
+                raise StubbornError(f"{error.message}. Give each as --param NAME=VALUE.") from error
+            raise
+    if changed and topic.read(IS_STORED):
+        with topic.transaction() as transaction:
+            transaction.mark_changed()
+    return rows
+
+
+def _plain(value: object) -> object:
+    match value:
+        case graph.Path():
+            return [_plain(node) for node in value.nodes]
+        case graph.Entity() | dict():
+            return {key: _plain(item) for key, item in value.items()}
+        case time.DateTime() | time.Date() | time.Time():
+            return value.to_native()
+        case time.Duration():
+            return value.iso_format()
+        case spatial.Point() | list():
+            return [_plain(item) for item in value]
+    return value

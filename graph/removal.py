@@ -1,0 +1,154 @@
+"""Removing a topic, or one account from it. Both work in batches and can be run again."""
+
+import shutil
+from collections.abc import Sequence
+from dataclasses import astuple, dataclass
+
+from graph import runs
+from graph.accounts import forgotten_among
+from graph.errors import StubbornError
+from graph.home import models_folder, rejects_folder
+from graph.inventory import topics
+from graph.lookup import find_users
+from graph.progress import Progress, silent
+from graph.schema import IDENTIFIED_LABELS
+from graph.settle import settle
+from graph.tombstones import Tombstones
+from graph.topic import Topic
+from graph.tweets import delete_tweets
+
+_NODES_PER_TRANSACTION = 20_000
+_FOLLOWS_PER_TRANSACTION = 100_000
+
+DELETE_NODES = {
+    label: f"""
+    MATCH (n:{label}) USING INDEX n:{label}(topic, id) WHERE n.topic = $topic AND n.id IS NOT NULL
+    WITH n LIMIT $limit DETACH DELETE n RETURN count(*) AS deleted
+    """
+    for label in IDENTIFIED_LABELS
+}
+DELETE_TARGETS = """
+MATCH (n:Target {topic: $topic}) WITH n LIMIT $limit DETACH DELETE n RETURN count(*) AS deleted
+"""
+OUT_DEGREES = """
+MATCH (u:User) USING INDEX u:User(topic, id) WHERE u.topic = $topic AND u.id IS NOT NULL
+WITH id(u) AS number, COUNT { (u)-[:FOLLOWS]->() } AS degree WHERE degree > 0
+RETURN collect(number) AS numbers, collect(degree) AS degrees
+"""
+DELETE_FOLLOWS = """
+UNWIND $users AS number MATCH (u) WHERE id(u) = number MATCH (u)-[follow:FOLLOWS]->()
+WITH follow LIMIT $limit DELETE follow RETURN count(*) AS deleted
+"""
+DELETE_TOPIC = "MATCH (t:Topic {name: $topic, format: $format}) DETACH DELETE t"
+
+_ACCOUNT = "MATCH (u:User {topic: $topic, id: $id}) USING INDEX SEEK u:User(topic, id)"
+READ_ACCOUNT = f"""{_ACCOUNT}
+RETURN u.handle_key AS key, u.provisional AS provisional, [(u)-[:POSTED]->(t) | t.id] AS tweets
+"""
+RETWEETS_OF = """
+MATCH (t:Tweet) USING INDEX t:Tweet(topic, id)
+WHERE t.topic = $topic AND t.id IS NOT NULL AND (t.retweeted = $id OR toLower(t.retweeted) = $handle)
+RETURN collect(t.id) AS ids
+"""
+DELETE_ACCOUNT_FOLLOWS = f"""{_ACCOUNT}
+MATCH (u)-[follow:FOLLOWS]-() WITH follow LIMIT $limit DELETE follow RETURN count(*) AS deleted
+"""
+DELETE_ACCOUNT = f"{_ACCOUNT} DETACH DELETE u"
+
+
+@dataclass(frozen=True)
+class Dropped:
+    """What a topic held when it was removed."""
+
+    topic: str
+    users: int
+    tweets: int
+    follows: int
+
+
+@dataclass(frozen=True)
+class Forgotten:
+    """What went with an account. `retweets` are other accounts' copies of its tweets."""
+
+    users: int = 0
+    tweets: int = 0
+    retweets: int = 0
+    follows: int = 0
+
+
+def drop(topic: Topic, progress: Progress = silent) -> Dropped:
+    """Remove the topic with its runs, job state, models and lists of rejected rows."""
+    with topic.exclusive():
+        size = next((t for t in topics(topic.database) if t.name == topic.name), None)
+        if size is None:
+            raise StubbornError(f"There is no topic {topic.name!r}. `stubborn topics` lists them.")
+        with topic.transaction() as transaction:
+            transaction.mark_changed()
+        _delete_follows(topic, progress)
+        for label, statement in (DELETE_NODES | {"Target": DELETE_TARGETS}).items():
+            done = 0
+            while deleted := topic.write(statement, limit=_NODES_PER_TRANSACTION)[0]["deleted"]:
+                done += deleted
+                progress(f"Removing {label} nodes", done, None)
+        for folder in (models_folder(topic.name), rejects_folder(topic.name)):
+            if folder.exists():
+                shutil.rmtree(folder)
+        # Last, so that an interrupted drop is still listed and can be finished.
+        topic.write(DELETE_TOPIC)
+    return Dropped(topic.name, size.users, size.tweets, size.follows)
+
+
+def forget(topic: Topic, users: Sequence[str]) -> Forgotten:
+    """Remove accounts, named by id or handle, and keep later ingests from bringing them back."""
+    topic.require_data()
+    with topic.exclusive():
+        found = find_users(topic, users)
+        with topic.transaction() as transaction:
+            unknown = set(users) - found.keys() - forgotten_among(transaction, users)
+        if unknown:
+            raise StubbornError(
+                f"The topic {topic.name!r} has no account {min(unknown)!r}. Give its id or its "
+                "handle. Nothing was removed."
+            )
+        removed = [_forget_one(topic, account_id) for account_id in set(found.values())]
+        settle(topic)
+    return Forgotten(*map(sum, zip(*map(astuple, removed), strict=True)))
+
+
+def _forget_one(topic: Topic, account_id: str) -> Forgotten:
+    account = topic.read(READ_ACCOUNT, id=account_id)[0]
+    handle = account["key"] and f"@{account['key']}"
+    with topic.transaction() as transaction:
+        Tombstones.ACCOUNT.add(transaction, filter(None, (account_id, handle)))
+        if handle and account["provisional"]:
+            Tombstones.HANDLE.add(transaction, [account["key"]])
+        runs.forget_account(transaction, account_id)
+        transaction.mark_changed()
+    tweets = delete_tweets(topic, account["tweets"])
+    retweets = delete_tweets(topic, topic.read(RETWEETS_OF, id=account_id, handle=handle)[0]["ids"])
+    follows = _repeat(topic, DELETE_ACCOUNT_FOLLOWS, id=account_id)
+    # Last, so that an interrupted `forget` still finds the account and can be finished.
+    topic.write(DELETE_ACCOUNT, id=account_id)
+    return Forgotten(1, tweets, retweets, follows)
+
+
+def _delete_follows(topic: Topic, progress: Progress) -> None:
+    found = topic.read(OUT_DEGREES)[0]
+    total, done, waiting = sum(found["degrees"]), 0, 0
+    users: list[int] = []
+    for number, degree in zip(found["numbers"], found["degrees"], strict=True):
+        users.append(number)
+        waiting += degree
+        if waiting >= _FOLLOWS_PER_TRANSACTION or done + waiting == total:
+            _repeat(topic, DELETE_FOLLOWS, users=users)
+            users, done, waiting = [], done + waiting, 0
+            progress("Removing follows", done, total)
+
+
+def _repeat(topic: Topic, statement: str, **parameters: object) -> int:
+    total = 0
+    while True:
+        rows = topic.write(statement, limit=_FOLLOWS_PER_TRANSACTION, **parameters)
+        total += rows[0]["deleted"]
+        if rows[0]["deleted"] < _FOLLOWS_PER_TRANSACTION:
+            return total

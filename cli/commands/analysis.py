@@ -1,5 +1,131 @@
-"""Commands."""
+"""Commands that describe a topic's opinions: equilibrium, centrality and simulate."""
+
+from typing import Annotated
 
 import typer
 
+from analytics.choices import Dynamics
+from cli.analysis_options import PANEL, ModelOptions, Seed, Top, with_option_groups
+from cli.options import DEFAULT_TOPIC, AsJson, TopicName
+from cli.output import say, show_facts, show_json, show_next, show_table
+from cli.session import working_on
+from cli.wording import counted, figure
+
 app = typer.Typer()
+
+_CHECKPOINTS_SHOWN = 10
+
+
+@app.command(rich_help_panel=PANEL)
+@with_option_groups
+def equilibrium(
+    model: ModelOptions, topic: TopicName = DEFAULT_TOPIC, as_json: AsJson = False
+) -> None:
+    """Solve for the opinions that users settle on, and store them.
+
+    Example: stubborn equilibrium --stubborn-share 0.1 --topic demo
+    """
+    from analytics.study.opinions import equilibrium
+
+    with working_on(topic) as (opened, progress):
+        found = equilibrium(opened, model.scope(), model.goal().threshold, progress)
+    if as_json:
+        show_json(found)
+        return
+    left_out = f" ({found.left_out:,} more have no rate and too few tweets)" * bool(found.left_out)
+    show_facts(
+        {
+            "Users": f"{found.users:,}{left_out}",
+            "Stubborn": found.stubborn,
+            "Solved": found.solved,
+            "Unreachable": f"{found.unreachable:,} (no chain of follows to a stubborn user)",
+            "Mean opinion": figure(found.mean),
+            "Variance": figure(found.variance),
+            f"Above {found.threshold:g}": found.above_threshold,
+            "Correlation": "not defined: too few solved users have an opinion, or all are equal"
+            if found.correlation is None
+            else f"{found.correlation:.3f} with users' own opinions (p = {found.p_value:.2g})",
+            "Error bound": f"{found.error_bound:.1e}",
+        }
+    )
+    show_next(f"optimize -k 10{model.scope_flags}", topic)
+
+
+@app.command(rich_help_panel=PANEL)
+@with_option_groups
+def centrality(
+    model: ModelOptions, top: Top = 20, topic: TopicName = DEFAULT_TOPIC, as_json: AsJson = False
+) -> None:
+    """Rank users by harmonic influence centrality (HIC), and store it.
+
+    HIC is how far the mean opinion moves when one user's opinion goes from 0 to 1.
+
+    Example: stubborn centrality --top 10 --topic demo
+    """
+    from analytics.study.opinions import centrality
+
+    with working_on(topic) as (opened, progress):
+        found = centrality(opened, top, model.scope(), progress)
+    if as_json:
+        show_json(found)
+        return
+    show_table(
+        ["Rank", "Id", "Handle", "HIC", "Stubborn", "Followers", "Rate"],
+        (
+            (rank, user.id, user.handle, user.hic, user.stubborn, user.followers, user.rate)
+            for rank, user in enumerate(found.users, 1)
+        ),
+    )
+    if found.estimated:
+        say(
+            f"These are exact. For {counted(found.estimated, 'other user')} the stored hic is an "
+            "estimate, marked by hic_estimated."
+        )
+
+
+@app.command(rich_help_panel=PANEL)
+@with_option_groups
+def simulate(
+    model: ModelOptions,
+    steps: Annotated[
+        int, typer.Option(metavar="N", help="How many steps to run.")
+    ] = Dynamics.steps,
+    c: Annotated[
+        float, typer.Option("-c", "--c", metavar="C", help="A post at step t weighs c·t^-δ.")
+    ] = Dynamics.c,
+    delta: Annotated[
+        float, typer.Option(metavar="D", help="δ. Opinions reach the equilibrium for ½ < δ ≤ 1.")
+    ] = Dynamics.delta,
+    noise: Annotated[
+        float,
+        typer.Option(metavar="X", help="0: a post states its author's opinion. 1: it is 0 or 1."),
+    ] = Dynamics.noise,
+    start: Annotated[
+        float | None,
+        typer.Option(metavar="X", help="Everyone's first opinion.", show_default="their own"),
+    ] = None,
+    seed: Seed = Dynamics.seed,
+    topic: TopicName = DEFAULT_TOPIC,
+    as_json: AsJson = False,
+) -> None:
+    """Play the paper's random dynamics, post by post, and watch them near the equilibrium.
+
+    Example: stubborn simulate --steps 5000 --seed 1 --topic demo
+    """
+    dynamics = Dynamics(steps, c, delta, noise, start, seed)
+    from analytics.study.opinions import simulate
+
+    with working_on(topic) as (opened, progress):
+        found = simulate(opened, dynamics, model.scope(), progress)
+    if as_json:
+        show_json(found)
+        return
+    rows = list(zip(found.steps, found.means, found.variances, found.distances, strict=True))
+    stride = max(1, len(rows) // _CHECKPOINTS_SHOWN)
+    show_table(
+        ["Step", "Mean", "Variance", "Distance from equilibrium"], [*rows[:-1:stride], rows[-1]]
+    )
+    say(
+        f"The equilibrium has mean {figure(found.equilibrium_mean)} and variance "
+        f"{figure(found.equilibrium_variance)}."
+    )

@@ -1,0 +1,1 @@
+"""The analyses on a stored topic: export it, compute, and write the result back."""

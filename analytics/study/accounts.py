@@ -1,0 +1,75 @@
+"""From the ids and handles that a person gives to users of the network."""
+
+import logging
+from collections.abc import Collection
+from dataclasses import dataclass, replace
+
+from analytics.choices import Search
+from analytics.errors import UnknownUserError
+from analytics.network import some
+from analytics.store import Topic, find_users
+from analytics.study.loading import Study
+
+log = logging.getLogger(__name__)
+
+
+@dataclass(frozen=True)
+class Accounts:
+    """Some accounts, by id or handle, with or without all that are flagged as bots.
+
+    Each of `users` must be in the topic. `listed` is for lists made elsewhere, which may also
+    name accounts that are not.
+    """
+
+    users: Collection[str] = ()
+    listed: Collection[str] = ()
+    bots: bool = False
+
+
+def require_users(topic: Topic, references: Collection[str]) -> dict[str, str]:
+    """The id of each reference, all of which must name an account."""
+    found = find_users(topic, references)
+    if unknown := [name for name in references if name not in found]:
+        raise UnknownUserError(
+            f"The topic {topic.name!r} has no account {some(unknown)}. Give an id or a handle."
+        )
+    return found
+
+
+def covered_ids(topic: Topic, study: Study, accounts: Accounts) -> list[str]:
+    """The ids of those of the accounts that the analysis covers: at least one."""
+    network = study.model.network
+    ids = {*require_users(topic, accounts.users).values()}
+    ids.update(_known(topic, accounts.listed, "listed accounts"))
+    if accounts.bots:
+        if not study.bots.any():
+            raise UnknownUserError(
+                "No analysed user is flagged as a bot. Ingest a table of users with a `bot` "
+                "column, or name the accounts with --user or --from."
+            )
+        ids.update(network.ids[study.bots])
+    covered = sorted(ids & network.position_of.keys())
+    if not covered:
+        raise UnknownUserError(
+            "None of these accounts is in the analysed network, which holds the users with a rate "
+            "or enough tweets. Check the ids, and --min-tweets."
+        )
+    if outside := sorted(ids.difference(covered)):
+        log.warning("With no rate and too few tweets, these have no effect: %s.", some(outside))
+    return covered
+
+
+def resolve_search(topic: Topic, study: Study, search: Search) -> Search:
+    """The search with ids for handles, and without the accounts that the network lacks."""
+    exclude = _known(topic, search.exclude, "exclusions") & study.model.network.position_of.keys()
+    if search.candidates is None:
+        return replace(search, exclude=sorted(exclude))
+    candidates = covered_ids(topic, study, Accounts(listed=search.candidates))
+    return replace(search, exclude=sorted(exclude), candidates=candidates)
+
+
+def _known(topic: Topic, references: Collection[str], what: str) -> set[str]:
+    found = find_users(topic, references)
+    if unknown := [name for name in references if name not in found]:
+        log.warning("The topic has no account for some of the %s: %s.", what, some(unknown))
+    return set(found.values())

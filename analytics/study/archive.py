@@ -1,0 +1,59 @@
+"""Keeping the latest result of each analysis, and reading them back as what they were."""
+
+import json
+from collections.abc import Collection
+from dataclasses import asdict, replace
+from typing import Any, TypeVar, cast
+
+from analytics.store import Analysis, Topic, UserValues, analyses, save_analysis
+from analytics.study.loading import Study
+from analytics.study.results import (
+    Comparison,
+    Effect,
+    Ranking,
+    Removals,
+    Sensitivity,
+    Summary,
+    Trajectory,
+)
+
+Result = Summary | Ranking | Trajectory | Comparison | Sensitivity | Effect | Removals
+R = TypeVar("R", bound=Result)
+
+_NAMES = {
+    Summary: "equilibrium",
+    Ranking: "centrality",
+    Trajectory: "simulate",
+    Comparison: "compare",
+    Sensitivity: "robustness",
+    Effect: "impact",
+    Removals: "removals",
+}
+
+
+def keep(
+    topic: Topic,
+    study: Study,
+    result: Result,
+    accounts: Collection[str] = (),
+    values: UserValues | None = None,
+) -> None:
+    """Store a result in place of the last of its kind. `accounts` are the ids that it holds."""
+    name = _NAMES[type(result)]
+    if isinstance(result, Comparison):
+        name += f":{result.goal.objective}"
+    text = json.dumps(asdict(result), default=lambda number: number.item())
+    save_analysis(topic, name, study.basis, text, set(accounts), values)
+
+
+def kept(topic: Topic, kind: type[R]) -> list[Analysis[R]]:
+    """The stored results of this kind: one for each objective compared, else one at most."""
+    # Only readers pay for this import.
+    from pydantic import TypeAdapter
+
+    rebuild = TypeAdapter(kind).validate_python
+    return [
+        replace(cast(Analysis[Any], analysis), result=rebuild(json.loads(analysis.result)))
+        for analysis in analyses(topic)
+        if analysis.id.partition(":")[0] == _NAMES[kind]
+    ]

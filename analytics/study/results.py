@@ -1,0 +1,144 @@
+"""What the analyses return, which is also what is stored of them."""
+
+from dataclasses import dataclass
+
+from analytics.choices import Dynamics, Goal, Method
+from analytics.robustness import Variation
+
+
+@dataclass(frozen=True)
+class Summary:
+    """The equilibrium of the solved users. `left_out` counts accounts that are not covered.
+
+    `correlation` is with the users' own opinions, and None where that is not defined.
+    """
+
+    users: int
+    stubborn: int
+    solved: int
+    unreachable: int
+    mean: float
+    variance: float
+    above_threshold: int
+    correlation: float | None
+    p_value: float | None
+    error_bound: float
+    threshold: float
+    follows: int
+    left_out: int
+    equal_rates: bool
+
+
+@dataclass(frozen=True)
+class Influencer:
+    """A user's harmonic influence centrality. `followers` counts those in the network."""
+
+    id: str
+    hic: float
+    stubborn: bool
+    handle: str | None
+    followers: int
+    rate: float
+
+
+@dataclass(frozen=True)
+class Ranking:
+    """The users of highest centrality, all exact, and the number of others left as estimates."""
+
+    users: tuple[Influencer, ...]
+    estimated: int
+    solves: int
+
+
+@dataclass(frozen=True)
+class Trajectory:
+    """A simulation at its checkpoints. A distance is the root mean square from the equilibrium."""
+
+    dynamics: Dynamics
+    steps: tuple[int, ...]
+    means: tuple[float, ...]
+    variances: tuple[float, ...]
+    distances: tuple[float, ...]
+    equilibrium_mean: float
+    equilibrium_variance: float
+
+
+@dataclass(frozen=True)
+class Curve:
+    """The objective after 0, 1, … k targets of one method."""
+
+    method: Method
+    values: tuple[float, ...]
+    exact: bool
+
+
+@dataclass(frozen=True)
+class Comparison:
+    """Every method on one goal. `restricted` says that exclusions or a candidate list applied."""
+
+    goal: Goal
+    k: int
+    restricted: bool
+    curves: tuple[Curve, ...]
+
+
+@dataclass(frozen=True)
+class Sensitivity:
+    """What k targets achieve as the analysis stands, and under each variation of it."""
+
+    goal: Goal
+    method: Method
+    k: int
+    before: float
+    after: float
+    variations: tuple[Variation, ...]
+
+
+@dataclass(frozen=True)
+class Moved:
+    """A user's equilibrium opinion with some accounts and without them."""
+
+    id: str
+    handle: str | None
+    with_accounts: float
+    without_accounts: float
+
+
+@dataclass(frozen=True)
+class Effect:
+    """What some accounts do to the `compared` users, who are solved with and without them.
+
+    `with_accounts` and `without_accounts` are mean opinions.
+    """
+
+    accounts: int
+    compared: int
+    with_accounts: float
+    without_accounts: float
+    variance_with: float
+    variance_without: float
+    above_with: int
+    above_without: int
+    threshold: float
+    error_bound: float
+    moved: tuple[Moved, ...]
+    became_unreachable: tuple[str, ...]
+
+
+@dataclass(frozen=True)
+class Removal:
+    """The change in the mean if one stubborn account goes; None if nobody stays solved."""
+
+    id: str
+    handle: str | None
+    opinion: float
+    hic: float
+    effect: float | None
+    became_unreachable: int
+
+
+@dataclass(frozen=True)
+class Removals:
+    """Stubborn accounts, largest effect first."""
+
+    ranking: tuple[Removal, ...]

@@ -1,0 +1,140 @@
+"""Choosing targets on a topic, and trying those that a person chose."""
+
+import logging
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from analytics import targeting
+from analytics.arrays import Floats
+from analytics.choices import Goal, Method, Placement, Search
+from analytics.store import Outcome, Parameters, Run, Target, Topic, find_run, names_of, save_run
+from analytics.study.accounts import require_users, resolve_search
+from analytics.study.loading import Study, load_study
+from analytics.study.scope import Scope, goal_of, scope_of
+from graph.progress import Progress, silent
+
+log = logging.getLogger(__name__)
+
+WHAT_IF = "what-if"
+"""The method of a run whose targets were given."""
+_HISTOGRAM_BINS = 100
+
+
+@dataclass(frozen=True)
+class _Held:
+    runs: tuple[str, ...] = ()
+    placements: tuple[Placement, ...] = ()
+
+
+def optimize(
+    topic: Topic,
+    k: int,
+    goal: Goal | None = None,
+    search: Search = Search(),
+    scope: Scope | None = None,
+    against: str | None = None,
+    progress: Progress = silent,
+) -> Run:
+    """Choose k targets and store them as a run.
+
+    `against` names a run whose agents stay in place. The goal and the scope default to those of
+    `starting_point`.
+    """
+    study, goal, held = _prepare(topic, goal, scope, against, progress)
+    search = resolve_search(topic, study, search)
+    plan = targeting.optimize(study.model, k, goal, search, held.placements, progress)
+    return save_run(topic, as_run(topic, study, plan, search, held.runs))
+
+
+def what_if(
+    topic: Topic,
+    targets: Sequence[tuple[str, int | None]],
+    goal: Goal | None = None,
+    scope: Scope | None = None,
+    against: str | None = None,
+    save: bool = False,
+    progress: Progress = silent,
+) -> Run:
+    """What these targets would do, in this order. It is stored only with `save`.
+
+    Each is an id or a handle, with its agent's opinion or None for the goal's.
+    """
+    study, goal, held = _prepare(topic, goal, scope, against, progress)
+    ids = require_users(topic, [name for name, _ in targets])
+    pairs = [(ids[name], agent) for name, agent in targets]
+    plan = targeting.what_if(study.model, pairs, goal, held.placements, progress)
+    run = as_run(topic, study, plan, against=held.runs)
+    return save_run(topic, run) if save else run
+
+
+def starting_point(topic: Topic, against: str | None) -> tuple[Goal, Scope]:
+    """The default goal and scope: against a run, the goal that undoes it, on its network."""
+    if against is None:
+        return Goal(), Scope()
+    run = find_run(topic, against)
+    return goal_of(run).opposite(), scope_of(run.basis)
+
+
+def as_run(
+    topic: Topic,
+    study: Study,
+    plan: targeting.Plan,
+    search: Search = Search(),
+    against: tuple[str, ...] = (),
+) -> Run:
+    """A plan with all that is recorded of it, not yet stored."""
+    goal = plan.goal
+    parameters = Parameters(
+        k=len(plan.targets),
+        objective=goal.objective.value,
+        method=plan.method.value if plan.method else WHAT_IF,
+        threshold=goal.threshold,
+        agent_opinion=int(goal.agent_opinion),
+        agent_rate=plan.agent_rate,
+        shortlist=search.shortlist if plan.method is Method.GREEDY_HIC else None,
+        candidates=None if search.candidates is None else tuple(search.candidates),
+        exclude=tuple(search.exclude),
+        against=against,
+    )
+    outcome = Outcome(
+        before=plan.before,
+        after=plan.after,
+        undisturbed=plan.undisturbed,
+        cap=plan.cap,
+        exact=plan.exact,
+        solves=plan.solves,
+        error_bound=plan.error_bound,
+        histogram_before=_histogram(plan.opinions_before[study.model.solved]),
+        histogram_after=_histogram(plan.opinions_after[study.model.solved]),
+    )
+    names = names_of(topic, (target.id for target in plan.targets))
+    targets = tuple(Target(**vars(target), **vars(names[target.id])) for target in plan.targets)
+    return Run(study.basis, parameters, outcome, targets)
+
+
+def _histogram(opinions: Floats) -> tuple[int, ...]:
+    return tuple(np.histogram(opinions.clip(0, 1), _HISTOGRAM_BINS, (0, 1))[0].tolist())
+
+
+def _prepare(
+    topic: Topic, goal: Goal | None, scope: Scope | None, against: str | None, progress: Progress
+) -> tuple[Study, Goal, _Held]:
+    default_goal, default_scope = starting_point(topic, against)
+    study = load_study(topic, scope or default_scope, progress)
+    held = _Held() if against is None else _hold(topic, find_run(topic, against))
+    return study, goal or default_goal, held
+
+
+def _hold(topic: Topic, run: Run) -> _Held:
+    """The run's agents, and those that it held in place itself."""
+    if run.stale:
+        log.warning("The data changed since %s. Its agents are placed in today's network.", run.id)
+    chain = [*(find_run(topic, name) for name in run.parameters.against), run]
+    placements = (
+        Placement(target.id, target.agent, link.parameters.agent_rate)
+        for link in chain
+        for target in link.targets
+    )
+    return _Held(tuple(link.id for link in chain if link.id), tuple(placements))

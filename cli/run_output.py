@@ -1,0 +1,51 @@
+"""Runs on standard output."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import TYPE_CHECKING
+
+from cli import wording
+from cli.output import say, show_table
+
+if TYPE_CHECKING:
+    from graph.runs import Run
+
+
+def run_document(run: Run) -> dict[str, object]:
+    """A run as one flat JSON object, with the names of its node's properties."""
+    outcome = {name: v for name, v in vars(run.outcome).items() if "histogram" not in name}
+    identity = {"run": run.id, "created_at": run.created_at, "stale": run.stale}
+    return identity | outcome | vars(run.parameters) | vars(run.basis) | {"targets": run.targets}
+
+
+def show_run(run: Run) -> None:
+    """Print a run's targets and what they achieve."""
+    show_table(
+        ["Rank", "Id", "Handle", "Agent", "Value", "Gain", "Helps"],
+        ((t.rank, t.id, t.handle, t.agent, t.value, t.gain, t.helps) for t in run.targets),
+        f"Targets of {run.id}" if run.id else "",
+    )
+    say(wording.finding(run), "bold")
+    for remark in wording.remarks(run):
+        say(remark)
+    if run.stale:
+        say("Stale: the data has changed since this run.", "yellow")
+
+
+def show_runs(runs: Sequence[Run]) -> None:
+    """Print a line for each run."""
+    show_table(
+        ["Run", "Made", "Objective", "Method", "Targets", "Before", "After", "Against", "State"],
+        (
+            (
+                run.id,
+                wording.moment(run.created_at),
+                *(run.parameters.objective, run.parameters.method, run.parameters.k),
+                *(run.outcome.before, run.outcome.after),
+                ", ".join(run.parameters.against),
+                "stale" if run.stale else "current",
+            )
+            for run in runs
+        ),
+    )

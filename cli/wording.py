@@ -1,0 +1,162 @@
+"""Results in plain words, the same in the terminal and in the report."""
+
+from __future__ import annotations
+
+from datetime import UTC, datetime
+from typing import TYPE_CHECKING
+
+from analytics.choices import Goal, Objective, StubbornRule
+from analytics.study.scope import goal_of, scope_of
+
+if TYPE_CHECKING:
+    from analytics.study.results import Effect
+    from graph.basis import Basis
+    from graph.runs import Run
+
+ROBUSTNESS_KEY = (
+    "Correlation: of this equilibrium with the original one. Same: the share of the original "
+    "targets that are chosen again. Kept: what the original targets gain here, as a share of what "
+    "targets chosen afresh gain."
+)
+
+_DECIMALS = 4
+_SMALLEST_FIXED = 0.001
+
+
+def counted(count: int, noun: str) -> str:
+    """A count with its noun: 1 target, 2 targets."""
+    return f"{count:,} {noun}{'' if count == 1 else 's'}"
+
+
+def figure(value: float | None, signed: bool = False) -> str:
+    """An opinion, a variance or the like. A small one keeps three significant digits."""
+    if value is None:
+        return "–"
+    sign = "+" if signed else ""
+    return f"{value:{sign}.3g}" if abs(value) < _SMALLEST_FIXED else f"{value:{sign}.{_DECIMALS}f}"
+
+
+def percent(share: float | None) -> str:
+    """A share as a whole percentage."""
+    return "–" if share is None else f"{share:.0%}"
+
+
+def moment(time: datetime | None) -> str:
+    """A time to the minute."""
+    return "" if time is None else f"{time.astimezone(UTC):%Y-%m-%d %H:%M} UTC"
+
+
+def amount(goal: Goal, value: float | None, signed: bool = False) -> str:
+    """A value of the goal's objective."""
+    if value is not None and goal.objective is Objective.THRESHOLD:
+        return f"{value:{'+' if signed else ''},.0f}"
+    return figure(value, signed)
+
+
+def measure(goal: Goal) -> str:
+    """What the goal's objective measures."""
+    if goal.objective is Objective.THRESHOLD:
+        return f"number of users above {goal.threshold:g}"
+    return "mean opinion" if goal.objective is Objective.MEAN else "variance of opinions"
+
+
+def aim(goal: Goal) -> str:
+    """What the agents want, as a heading."""
+    return f"{'Raise' if goal.sign > 0 else 'Lower'} the {measure(goal)}"
+
+
+def stubborn_rule(basis: Basis) -> str:
+    """Who counted as stubborn."""
+    rule = scope_of(basis).rule
+    if rule.share is not None:
+        return f"the most extreme {100 * rule.share:g}% of users on each side"
+    intervals = "an opinion of at most {:g} or at least {:g}".format(*rule.edges)
+    return f"the input's flag, or without one {intervals}" if rule == StubbornRule() else intervals
+
+
+def finding(run: Run) -> str:
+    """What a run's targets do."""
+    goal, outcome = goal_of(run), run.outcome
+    targeting = f"Targeting {counted(run.parameters.k, 'user')}"
+    before, after = amount(goal, outcome.before), amount(goal, outcome.after)
+    if before == after:
+        return f"{targeting} leaves the {measure(goal)} at {before}."
+    verb = "raises" if outcome.after > outcome.before else "lowers"
+    return f"{targeting} {verb} the {measure(goal)} from {before} to {after}."
+
+
+def remarks(run: Run) -> list[str]:
+    """What a reader of the finding should know too."""
+    goal, asked, outcome = goal_of(run), run.parameters, run.outcome
+    notes = []
+    if asked.against:
+        notes.append(_countering(run))
+    if outcome.cap is not None:
+        limit = "above" if goal.sign > 0 else "below"
+        notes.append(
+            f"No choice of {counted(asked.k, 'target')} could take it {limit} "
+            f"{amount(goal, outcome.cap)}."
+        )
+    if idle := sum(not target.helps for target in run.targets):
+        notes.append(f"{idle:,} of the targets {'does' if idle == 1 else 'do'} not help.")
+    if asked.method == "greedy" and not outcome.exact:
+        notes.append("Each pick is the best of a pool of candidates, not of all users.")
+    if asked.k > len(run.targets):
+        notes.append(
+            f"The list lacks {counted(asked.k - len(run.targets), 'forgotten account')}, "
+            "which the figures still include."
+        )
+    return notes
+
+
+def settings(basis: Basis) -> dict[str, str]:
+    """The choices and the data behind a result."""
+    rates = f"given, or posts per day from at least {counted(basis.min_tweets, 'tweet')}"
+    return {
+        "Stubborn": stubborn_rule(basis),
+        "Users": f"{basis.users:,}: {basis.stubborn:,} stubborn, {basis.solved:,} solved, "
+        f"{basis.unreachable:,} unreachable",
+        "Follows": f"{basis.follows:,}{', from retweets' if basis.retweets_as_follows else ''}",
+        "Rates": "1 for everyone, as none is known" if basis.equal_rates else rates,
+        "Classifier": basis.model or "none",
+    }
+
+
+def parameters(run: Run) -> dict[str, str]:
+    """What a run was asked for. It names no account."""
+    goal, asked = goal_of(run), run.parameters
+    shortlist = f", among the top {asked.shortlist:,} by centrality" if asked.shortlist else ""
+    facts = {
+        "Goal": aim(goal),
+        "Method": asked.method + shortlist,
+        "Agents": f"opinion {' and '.join(map(str, goal.agents))}, rate {asked.agent_rate:.4g}",
+    }
+    if asked.candidates is not None:
+        facts["Candidates"] = f"a list of {counted(len(asked.candidates), 'account')}"
+    if asked.exclude:
+        facts["Excluded"] = counted(len(asked.exclude), "account")
+    return facts | settings(run.basis)
+
+
+def impact_finding(effect: Effect) -> str:
+    """What some accounts do to the mean."""
+    shift = figure(effect.with_accounts - effect.without_accounts, signed=True)
+    return (
+        f"The mean opinion is {figure(effect.with_accounts)} with the "
+        f"{counted(effect.accounts, 'account')} and {figure(effect.without_accounts)} without: "
+        f"an effect of {shift} on {counted(effect.compared, 'user')}."
+    )
+
+
+def _countering(run: Run) -> str:
+    goal, outcome = goal_of(run), run.outcome
+    note = (
+        f"The agents of {', '.join(run.parameters.against)} stay in place. With no agents at all "
+        f"it is {amount(goal, outcome.undisturbed)}"
+    )
+    if amount(goal, outcome.undisturbed) == amount(goal, outcome.before):
+        return f"{note}."
+    undone = (outcome.after - outcome.before) / (outcome.undisturbed - outcome.before)
+    if undone < 0:
+        return f"{note}, so these targets add to their effect."
+    return f"{note}, so these targets undo {percent(undone)} of their effect."

@@ -47,7 +47,8 @@ RETURN u.handle_key AS key, u.provisional AS provisional, [(u)-[:POSTED]->(t) | 
 """
 RETWEETS_OF = """
 MATCH (t:Tweet) USING INDEX t:Tweet(topic, id)
-WHERE t.topic = $topic AND t.id IS NOT NULL AND (t.retweeted = $id OR toLower(t.retweeted) = $handle)
+WHERE t.topic = $topic AND t.id IS NOT NULL
+    AND (t.retweeted = $id OR toLower(t.retweeted) = $handle)
 RETURN collect(t.id) AS ids
 """
 DELETE_ACCOUNT_FOLLOWS = f"""{_ACCOUNT}

@@ -10,6 +10,7 @@ from cli.export import Content
 from cli.export.networks import NETWORK_WRITERS
 from cli.export.tables import TABLE_WRITERS, Table
 from graph import listing, runs
+from graph.analyses import analyses
 from graph.errors import UsageError
 from graph.files import replacing
 from graph.progress import Progress, silent
@@ -68,6 +69,8 @@ def export(topic: Topic, file: Path, what: Export = USERS, progress: Progress = 
         users = listing.users_by_number(topic, what.with_rate)
         if suffix in NETWORK_WRITERS or what.content is Content.TARGETS:
             _mark_targets(topic, users, what)
+        if suffix in NETWORK_WRITERS or what.content is not Content.FOLLOWS:
+            _warn_of_old_columns(topic)
         if what.pseudonymise:
             pseudonym = pseudonymiser(topic)
             for user in users.values():
@@ -93,6 +96,14 @@ def export(topic: Topic, file: Path, what: Export = USERS, progress: Progress = 
 
 def _rank(user: dict[str, Any]) -> tuple[float, int, str]:
     return -(user["hic"] or 0), len(user["id"]), user["id"]
+
+
+def _warn_of_old_columns(topic: Topic) -> None:
+    stale = {analysis.id: analysis.stale for analysis in analyses(topic)}
+    for column, command in (("equilibrium", "equilibrium"), ("hic", "centrality")):
+        if stale.get(command, True):
+            state = "stale" if command in stale else "empty"
+            _log.warning("The column `%s` is %s. `stubborn %s` fills it.", column, state, command)
 
 
 def _mark_targets(topic: Topic, users: _Users, what: Export) -> None:

@@ -1,5 +1,4 @@
 import json
-import os
 import socket
 import subprocess
 import sys
@@ -65,4 +64,4 @@ def test_browse_names_a_page_that_is_served_and_keeps_the_password_off_the_scree
     shown = stubborn("db", "browse", "--no-open", "--json")
     assert "Neo4j Browser" in httpx.get(shown.json["url"], trust_env=False).text
     assert database.address.password not in shown.stdout
-    assert os.path.samefile(shown.json["password_file"], control.status().password_file)
+    assert control.status().password_file.samefile(shown.json["password_file"])

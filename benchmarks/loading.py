@@ -1,0 +1,140 @@
+"""Loading follows and tweets with `stubborn ingest`, beside plain Cypher and smaller files."""
+
+import csv
+import json
+from collections.abc import Iterator
+from pathlib import Path
+
+import numpy as np
+import pyarrow as pa
+from pyarrow import csv as arrow_csv
+
+from analytics import gallery
+from benchmarks.harness import Finished, Row, main, run_stubborn, temporary_server, timed
+from graph.batches import batches
+from graph.topic import open_topic
+
+MERGE_USERS = "UNWIND $ids AS id MERGE (u:User {topic: $topic, id: id})"
+MERGE_FOLLOWS = """
+UNWIND $rows AS row
+MATCH (a:User {topic: $topic, id: row[0]}) USING INDEX SEEK a:User(topic, id)
+MATCH (b:User {topic: $topic, id: row[1]}) USING INDEX SEEK b:User(topic, id)
+MERGE (a)-[:FOLLOWS]->(b)
+"""
+FIRST_ID = 1_000_000_000
+TWEETS = 3_200_000
+TWEETS_PER_AUTHOR = 80
+GIGABYTE = 10**9
+
+
+def write_follows(path: Path, users: int, follows: int) -> Path:
+    matrix = gallery.two_camps(users, follows, 0.05).follows.tocoo()
+    ends = {"follower_id": matrix.row + FIRST_ID, "followee_id": matrix.col + FIRST_ID}
+    arrow_csv.write_csv(pa.table(ends), path)
+    return path
+
+
+def write_tweets(path: Path, count: int, authors: int, first: int = 0, day: int = 0) -> Path:
+    """Tweets of 18 words over 60 days, by authors of very unequal activity."""
+    chance = np.random.default_rng(first)
+    words = np.array([f"word{number}" for number in range(5000)])
+    texts = np.array([" ".join(row) for row in chance.choice(words, (20_000, 18))], dtype=object)
+    seconds = np.sort(chance.integers(day * 86_400, (day + 60) * 86_400, count))
+    columns = {
+        "id": 10**18 + first + np.arange(count),
+        "user_id": FIRST_ID + (authors * chance.random(count) ** 3).astype(int),
+        "created_at": np.datetime64("2019-01-01T00:00:00") + seconds,
+        "text": chance.choice(texts, count),
+    }
+    arrow_csv.write_csv(pa.table(columns), path)
+    return path
+
+
+def ingest(path: Path, topic: str) -> tuple[Finished, dict[str, int]]:
+    finished = run_stubborn("ingest", path, "--topic", topic, "--json")
+    return finished, json.loads(finished.stdout)
+
+
+def merge(path: Path, topic_name: str) -> None:
+    with open_topic(topic_name) as topic, path.open(encoding="utf-8", newline="") as file:
+        rows = csv.reader(file)
+        next(rows)
+        for batch in batches(rows, 50_000):
+            topic.write(MERGE_USERS, ids=list({end for row in batch for end in row}))
+            topic.write(MERGE_FOLLOWS, rows=batch)
+
+
+def against_merge(quick: bool) -> Iterator[Row]:
+    users, follows = (size // (20 if quick else 1) for size in gallery.GILETS_JAUNES[:2])
+    with temporary_server() as folder:
+        # Java compiles as it goes, so neither way should be the one to meet a cold server.
+        warm_up = write_follows(folder / "warm.csv", 2000, 100_000)
+        merge(warm_up, "warm plain")
+        ingest(warm_up, "warm")
+        path = write_follows(folder / "follows.csv", users, follows)
+        plain, _ = timed(lambda: merge(path, "plain"))
+        first, counts = ingest(path, "follows")
+        again, _ = ingest(path, "follows")
+    for work, run, target in (("First load", first, 2), ("The same file again", again, 5)):
+        yield Row(
+            f"{work}, {counts['follows']:,} follows",
+            f"{run.seconds:.1f} s",
+            f"UNWIND + MERGE {plain:.1f} s",
+            f"{plain / run.seconds:.1f} times as fast",
+            f"at least {target}",
+            plain / run.seconds >= target,
+        )
+
+
+def scaling(kind: str, small: Path, large: Path) -> Iterator[Row]:
+    (tenth, few), (whole, many) = ingest(small, "tenth"), ingest(large, "whole")
+    fast, slow = few[kind] / tenth.seconds, many[kind] / whole.seconds
+    yield Row(
+        f"Load {many[kind]:,} {kind}",
+        f"{whole.seconds:.0f} s, {slow:,.0f}/s",
+        f"a tenth: {fast:,.0f}/s",
+        f"{fast / slow:.2f} times the time for each",
+        "at most 1.5",
+        fast / slow <= 1.5,
+    )
+    yield Row(
+        "Its peak memory in Python",
+        f"{whole.peak_bytes / GIGABYTE:.2f} GB",
+        f"a tenth: {tenth.peak_bytes / GIGABYTE:.2f} GB",
+        target="under 1 GB",
+        met=whole.peak_bytes < GIGABYTE,
+    )
+
+
+def many_follows(quick: bool) -> Iterator[Row]:
+    users, follows = (size // (20 if quick else 1) for size in gallery.BREXIT[:2])
+    with temporary_server() as folder:
+        small = write_follows(folder / "small.csv", users // 10, follows // 10)
+        yield from scaling("follows", small, write_follows(folder / "large.csv", users, follows))
+        dropped = run_stubborn("drop", "--topic", "whole", "--yes")
+        yield Row("Drop that topic", f"{dropped.seconds:.0f} s")
+
+
+def many_tweets(quick: bool) -> Iterator[Row]:
+    count = TWEETS // (50 if quick else 1)
+    authors = count // TWEETS_PER_AUTHOR
+    with temporary_server() as folder:
+        small = write_tweets(folder / "small.csv", count // 10, authors // 10)
+        yield from scaling("tweets", small, write_tweets(folder / "large.csv", count, authors))
+        for day, work in enumerate(
+            ("Add 1,000 tweets", "Add 1,000 that lengthen the topic's span")
+        ):
+            more = write_tweets(folder / "more.csv", 1000, authors, count + 1000 * day, 5 * day)
+            empty, full = (ingest(more, topic)[0].seconds for topic in (f"empty {day}", "whole"))
+            yield Row(
+                work,
+                f"{full:.2f} s",
+                f"to an empty topic: {empty:.2f} s",
+                f"{full / empty:.2f} times the time",
+                "at most 1.5",
+                full / empty <= 1.5,
+            )
+
+
+if __name__ == "__main__":
+    main({"merge": against_merge, "follows": many_follows, "tweets": many_tweets})

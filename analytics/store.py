@@ -4,7 +4,7 @@ from graph.analyses import Analysis, Names, UserValues, analyses, names_of, save
 from graph.basis import Basis
 from graph.lookup import find_users
 from graph.network import Census, Snapshot, export_network
-from graph.runs import Outcome, Parameters, Run, Target, find_run, save_run
+from graph.runs import Outcome, Parameters, Run, Target, find_run, runs, save_run
 from graph.topic import Topic
 
 __all__ = [
@@ -24,6 +24,7 @@ __all__ = [
     "find_run",
     "find_users",
     "names_of",
+    "runs",
     "save_analysis",
     "save_run",
 ]

@@ -1,5 +1,68 @@
-"""Commands."""
+"""The command that writes the HTML report."""
+
+from pathlib import Path
+from typing import Annotated
 
 import typer
 
+from cli.analysis_options import ModelOptions, with_option_groups
+from cli.options import DEFAULT_TOPIC, AsJson, TopicName
+from cli.output import say, show_json
+from cli.report.settings import FigureFormat, Presentation
+from cli.session import working_on
+from cli.wording import counted
+from graph.errors import UsageError
+
 app = typer.Typer()
+
+
+@app.command(rich_help_panel="Share")
+@with_option_groups
+def report(
+    model: ModelOptions,
+    output: Annotated[
+        Path, typer.Option("--output", "-o", metavar="FILE", help="The page to write.")
+    ] = Path("report.html"),
+    run: Annotated[
+        str | None,
+        typer.Option("--run", metavar="RUN", help="The run to report on.", show_default="latest"),
+    ] = None,
+    pseudonymise: Annotated[
+        bool,
+        typer.Option(
+            "--pseudonymise", "--pseudonymize", help="Show keyed hashes for accounts, and no names."
+        ),
+    ] = False,
+    figures: Annotated[
+        Path | None, typer.Option(metavar="FOLDER", help="Also save each chart in this folder.")
+    ] = None,
+    figure_format: Annotated[
+        FigureFormat | None, typer.Option(help="The figures' kind of file.", show_default="png")
+    ] = None,
+    topic: TopicName = DEFAULT_TOPIC,
+    as_json: AsJson = False,
+) -> None:
+    """Write one HTML page of the findings, which works offline.
+
+    It takes its settings from the latest run, unless you give others.
+
+    Example: stubborn report -o report.html --topic demo
+    """
+    if output.suffix.lower() not in (".html", ".htm"):
+        raise UsageError(f"The report is a web page, so give -o a name in .html, not {output}.")
+    if figure_format and not figures:
+        raise UsageError("Say where the figures go with --figures FOLDER.")
+    from analytics.study.overview import latest_settings
+    from cli.report.page import report
+
+    presentation = Presentation(pseudonymise, figures, figure_format or FigureFormat.PNG)
+    with working_on(topic) as (opened, progress):
+        goal, scope = latest_settings(opened, run)
+        goal, scope = model.goal(base=goal), model.scope(scope)
+        written = report(opened, output, run, goal, scope, presentation, progress)
+    if as_json:
+        show_json(written)
+        return
+    say(f"Wrote {written.path} ({written.bytes / 1e6:.1f} MB). Open it in a browser.")
+    if figures:
+        say(f"Saved {counted(len(written.figures), 'figure')} in {figures}.")

@@ -1,0 +1,53 @@
+"""A part of a network that is small enough to draw, laid out in the plane."""
+
+from dataclasses import dataclass
+
+import networkx as nx
+import numpy as np
+
+from analytics.arrays import Floats, Indices
+from analytics.network import Network
+
+MOST_USERS = 600
+FOLLOWS_EACH = 3
+_MOST_TARGETS = 200
+_MOST_CENTRAL = 50
+
+
+@dataclass(frozen=True, eq=False)
+class Sketch:
+    """`users` are positions in the network. `points` and the pairs in `links` follow their order.
+
+    `links` holds each user's heaviest follows among the others.
+    """
+
+    users: Indices
+    points: Floats
+    links: Indices
+
+
+def sketch(network: Network, hic: Floats, targets: Indices) -> Sketch:
+    """Everyone, or the targets, the most central users and a random draw of their followers."""
+    by_centrality = np.argsort(-np.nan_to_num(hic, nan=-1), kind="stable")
+    core = np.zeros(network.size, bool)
+    core[targets[:_MOST_TARGETS]] = core[by_centrality[:_MOST_CENTRAL]] = True
+    priority = 2 * core + (network.follows @ core) + np.random.default_rng(0).random(network.size)
+    users = by_centrality[np.isin(by_centrality, np.argsort(-priority)[:MOST_USERS])]
+
+    part = network.subnetwork(users)
+    weights = part.follows.toarray() * part.rates
+    heaviest = np.argsort(-weights, axis=1, kind="stable")[:, :FOLLOWS_EACH]
+    followers, places = np.nonzero(np.take_along_axis(weights, heaviest, axis=1))
+    links = np.column_stack([followers, heaviest[followers, places]])
+    return Sketch(users, _lay_out(len(users), links), links)
+
+
+def _lay_out(size: int, links: Indices) -> Floats:
+    graph = nx.empty_graph(size)
+    graph.add_edges_from(links.tolist())
+    points = np.array(list(nx.spring_layout(graph, iterations=80, seed=0).values()))
+    points -= np.median(points, axis=0)
+    # Springs leave a dense knot and far outliers. Even density on a disc keeps each user visible.
+    radii = np.sqrt((np.hypot(*points.T).argsort().argsort() + 0.5) / size)
+    angles = np.arctan2(points[:, 1], points[:, 0])
+    return np.column_stack([radii * np.cos(angles), radii * np.sin(angles)])

@@ -1,0 +1,96 @@
+"""The charts of stored results: densities, curves of methods, and a simulation."""
+
+from collections.abc import Sequence
+
+import numpy as np
+from scipy.ndimage import gaussian_filter1d
+
+from analytics.arrays import Floats
+from analytics.choices import Method, Objective
+from analytics.study.results import Comparison, Trajectory
+from analytics.study.scope import goal_of
+from cli import wording
+from cli.report.chart import (
+    BLUE,
+    GREEN,
+    GREY,
+    INK,
+    ORANGE,
+    PURPLE,
+    SKY,
+    Axis,
+    Chart,
+    Mark,
+    Series,
+    Shape,
+)
+from graph.runs import Run
+
+_MOST_MARKERS = 25
+_METHODS = {
+    Method.GREEDY: (BLUE, Shape.CIRCLE),
+    Method.GREEDY_HIC: (SKY, Shape.STAR),
+    Method.HIC: (GREEN, Shape.SQUARE),
+    Method.FOLLOWERS: (ORANGE, Shape.DIAMOND),
+    Method.RATE: (PURPLE, Shape.TRIANGLE),
+}
+
+
+def densities(run: Run) -> Chart:
+    """The solved users' opinions before and after a run's targets."""
+    goal, outcome = goal_of(run), run.outcome
+    centres = (np.arange(len(outcome.histogram_before)) + 0.5) / len(outcome.histogram_before)
+    before, after = _density(outcome.histogram_before), _density(outcome.histogram_after)
+    series = [
+        Series("Before", Mark.AREA, centres, before, GREY, dashed=True),
+        Series(
+            f"After {wording.counted(run.parameters.k, 'target')}", Mark.AREA, centres, after, BLUE
+        ),
+    ]
+    if goal.objective is Objective.THRESHOLD:
+        height = max(before.max(), after.max())
+        series.append(
+            Series("Threshold", Mark.LINE, [goal.threshold] * 2, [0, height], INK, width=1)
+        )
+    axes = Axis("Opinion (0 against, 1 for)"), Axis("Density of solved users")
+    return Chart(f"density-{goal.objective}", wording.aim(goal), series, axes)
+
+
+def curves(comparison: Comparison) -> Chart:
+    """An objective against the number of targets, for every method."""
+    goal = comparison.goal
+    series = [
+        Series(
+            curve.method.value,
+            Mark.LINE,
+            range(len(curve.values)),
+            curve.values,
+            _METHODS[curve.method][0],
+            _METHODS[curve.method][1] if comparison.k <= _MOST_MARKERS else None,
+            # The two greedy methods often agree, and both must stay visible then.
+            size=9 if curve.method is Method.GREEDY else 6,
+            width=3.5 if curve.method is Method.GREEDY else 1.5,
+            dashed=curve.method in (Method.GREEDY_HIC, Method.FOLLOWERS),
+        )
+        for curve in comparison.curves
+    ]
+    axes = (
+        Axis("Number of targets", whole=True),
+        Axis(wording.measure(goal).capitalize(), whole=goal.objective is Objective.THRESHOLD),
+    )
+    return Chart(f"methods-{goal.objective}", wording.aim(goal), series, axes)
+
+
+def approach(trajectory: Trajectory) -> Chart:
+    """How far a simulation is from the equilibrium, step by step."""
+    line = Series("Distance", Mark.LINE, trajectory.steps, trajectory.distances, BLUE)
+    axes = Axis("Step", whole=True), Axis("Typical distance from the equilibrium")
+    return Chart("simulation", "Simulated opinions against the equilibrium", [line], axes)
+
+
+def _density(histogram: Sequence[int]) -> Floats:
+    """A kernel estimate from the bins, by Silverman's rule, reflected at 0 and 1."""
+    counts, bins = np.array(histogram, float), np.arange(len(histogram))
+    spread = np.sqrt(np.cov(bins, aweights=counts, ddof=0))
+    smoothed = gaussian_filter1d(counts, max(0.6, 0.9 * spread * counts.sum() ** -0.2))
+    return np.asarray(smoothed * len(counts) / counts.sum())

@@ -1,5 +1,200 @@
-"""Commands."""
+"""Commands that train, test and run the opinion classifier."""
+
+from pathlib import Path
+from typing import Annotated
 
 import typer
 
+from cli.model_card import show_card, show_scores
+from cli.options import DEFAULT_TOPIC, AsJson, TopicName
+from cli.output import say, show_json, show_next
+from cli.session import working_on
+from ingest.classifier.settings import (
+    DEFAULT_ENCODER,
+    DEFAULT_MINUTES,
+    Distilling,
+    Precision,
+    Scoring,
+    Training,
+)
+
 app = typer.Typer()
+
+_PANEL = "Learn opinions"
+_READY = "A ready classifier"
+
+Minutes = Annotated[float, typer.Option(metavar="N", help="The time budget.")]
+Seed = Annotated[int, typer.Option(metavar="N", help="The same seed gives the same model.")]
+
+
+@app.command(rich_help_panel=_PANEL)
+def train(
+    encoder: Annotated[
+        str,
+        typer.Option(
+            metavar="ID|FOLDER|scratch",
+            help="A Hugging Face model, a folder that holds one, or scratch, which needs no "
+            "download.",
+        ),
+    ] = DEFAULT_ENCODER,
+    source: Annotated[
+        Path | None,
+        typer.Option(
+            "--from",
+            metavar="FILE",
+            help="Learn from labelled text (text,label or Tweet,Stance), not from labelled users.",
+        ),
+    ] = None,
+    self_train: Annotated[
+        bool | None,
+        typer.Option(
+            "--self-train/--no-self-train",
+            help="Let the model label further users. By default on where labelled users are few.",
+            show_default=False,
+        ),
+    ] = None,
+    minutes: Minutes = DEFAULT_MINUTES,
+    epochs: Annotated[
+        int | None,
+        typer.Option(metavar="N", help="Passes over the texts. By default set by their number."),
+    ] = None,
+    seed: Seed = 0,
+    as_is: Annotated[
+        bool,
+        typer.Option(
+            "--as-is",
+            help="--encoder is a fine-tuned sequence classifier: use it without training.",
+            rich_help_panel=_READY,
+        ),
+    ] = False,
+    pro_class: Annotated[
+        str | None,
+        typer.Option(metavar="NAME", help="Its class for opinion 1.", rich_help_panel=_READY),
+    ] = None,
+    anti_class: Annotated[
+        str | None,
+        typer.Option(metavar="NAME", help="Its class for opinion 0.", rich_help_panel=_READY),
+    ] = None,
+    topic: TopicName = DEFAULT_TOPIC,
+    as_json: AsJson = False,
+) -> None:
+    """Train the topic's opinion classifier on the tweets of labelled users.
+
+    A fifth of the users are held out to measure its accuracy.
+
+    Example: stubborn train --encoder scratch
+    """
+    settings = Training(
+        encoder, source, self_train, minutes, epochs, seed, as_is, pro_class, anti_class
+    )
+    from ingest.classifier import training
+
+    with working_on(topic) as (opened, progress):
+        card = training.train(opened, settings, progress)
+    if as_json:
+        show_json(card)
+    else:
+        show_card(card)
+        show_next("score", topic)
+
+
+@app.command(rich_help_panel=_PANEL)
+def score(
+    scheduler: Annotated[
+        str | None,
+        typer.Option(metavar="ADDRESS", help="Score on this Dask scheduler's workers."),
+    ] = None,
+    precision: Annotated[
+        Precision, typer.Option(help="auto takes bfloat16 where it is faster and harmless.")
+    ] = Precision.AUTO,
+    topic: TopicName = DEFAULT_TOPIC,
+    as_json: AsJson = False,
+) -> None:
+    """Give each tweet an opinion, and each user the mean of their tweets'.
+
+    Only tweets that the current classifier has not scored are read, so it is safe to stop.
+
+    Example: stubborn score
+    """
+    from ingest.classifier import scoring
+
+    with working_on(topic) as (opened, progress):
+        result = scoring.score(opened, Scoring(scheduler, precision), progress)
+    if as_json:
+        show_json(result)
+        return
+    if result.scored:
+        say(
+            f"Scored {result.scored:,} tweets ({result.distinct:,} distinct texts) "
+            f"in {result.seconds:.1f} s."
+        )
+    else:
+        say("No tweet is left to score.")
+    show_next("equilibrium", topic)
+
+
+@app.command(rich_help_panel=_PANEL)
+def evaluate(
+    file: Annotated[
+        Path, typer.Argument(metavar="FILE", help="A table of text,label or Tweet,Stance.")
+    ],
+    topic: TopicName = DEFAULT_TOPIC,
+    as_json: AsJson = False,
+) -> None:
+    """Test the topic's classifier on labelled text.
+
+    Example: stubborn evaluate test.csv
+    """
+    from ingest.classifier import evaluation
+
+    with working_on(topic) as (opened, progress):
+        result = evaluation.evaluate(opened, file, progress)
+    if as_json:
+        show_json(result)
+    else:
+        show_scores({"texts": result})
+
+
+@app.command(rich_help_panel=_PANEL)
+def distil(
+    tweets: Annotated[
+        int, typer.Option(metavar="N", help="The most tweets to learn from.")
+    ] = Distilling.tweets,
+    minutes: Minutes = DEFAULT_MINUTES,
+    seed: Seed = 0,
+    undo: Annotated[bool, typer.Option("--undo", help="Go back to the teacher.")] = False,
+    topic: TopicName = DEFAULT_TOPIC,
+    as_json: AsJson = False,
+) -> None:
+    """Replace the classifier with a compact student that scores large topics far faster.
+
+    Example: stubborn distil
+    """
+    settings = Distilling(tweets, minutes, seed)
+    from ingest.classifier import student
+
+    with working_on(topic) as (opened, progress):
+        card = (
+            student.restore_teacher(opened) if undo else student.distil(opened, settings, progress)
+        )
+    if as_json:
+        show_json(card)
+    else:
+        show_card(card)
+        show_next("score", topic)
+
+
+@app.command(rich_help_panel=_PANEL)
+def model(topic: TopicName = DEFAULT_TOPIC, as_json: AsJson = False) -> None:
+    """Show the topic's classifier: its encoder, its data and its scores.
+
+    Example: stubborn model
+    """
+    from ingest.classifier import store
+
+    with working_on(topic) as (opened, _):
+        card = store.model(opened)
+    if as_json:
+        show_json(card)
+    else:
+        show_card(card)

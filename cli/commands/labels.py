@@ -1,5 +1,149 @@
-"""Commands."""
+"""Commands that label users, and show the tweets behind an opinion."""
+
+from __future__ import annotations
+
+from pathlib import Path
+from textwrap import shorten
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
+from cli.options import DEFAULT_TOPIC, AsJson, TopicName
+from cli.output import say, show_facts, show_json, show_next, show_table
+from cli.session import working_on
+from graph.errors import UsageError
+
+if TYPE_CHECKING:
+    from ingest.explanation import Explanation
+    from ingest.labels import Labelling
+
 app = typer.Typer()
+
+_PANEL = "Learn opinions"
+_SIDES = {0: "anti", 1: "pro", None: None}
+
+
+@app.command(rich_help_panel=_PANEL)
+def label(
+    file: Annotated[
+        Path | None,
+        typer.Argument(metavar="[FILE]", help="A table of id,label, with 1/0 or pro/anti."),
+    ] = None,
+    pro: Annotated[
+        list[str] | None, typer.Option(metavar="WORD", help="Marks opinion 1. Repeatable.")
+    ] = None,
+    anti: Annotated[
+        list[str] | None, typer.Option(metavar="WORD", help="Marks opinion 0. Repeatable.")
+    ] = None,
+    clear: Annotated[
+        bool, typer.Option("--clear", help="Remove every label, given ones too.")
+    ] = False,
+    topic: TopicName = DEFAULT_TOPIC,
+    as_json: AsJson = False,
+) -> None:
+    """Mark users as pro or anti, by keywords in their profiles or from a file.
+
+    A keyword is a word, hashtag, phrase or emoji, in any letter case; a final * makes it a prefix.
+    A user who matches both sides gets no label. New keywords replace the earlier ones, and never
+    a label that a file gave.
+
+    Example: stubborn label --pro 'republican*' --pro gop --anti 'democrat*'
+    """
+    if [bool(file), bool(pro or anti), clear].count(True) != 1:
+        raise UsageError(
+            "Give one of: keywords (--pro WORD --anti WORD, each flag once for every keyword, "
+            "and a phrase in quotes), a FILE of id,label, or --clear."
+        )
+    from ingest import labels
+
+    with working_on(topic) as (opened, progress):
+        if clear:
+            result = labels.clear_labels(opened)
+        elif file:
+            result = labels.label_from_file(opened, file, progress)
+        else:
+            result = labels.label(opened, pro or [], anti or [], progress)
+    if as_json:
+        show_json(result)
+    elif clear:
+        say(f"Removed {result.changed:,} labels.")
+    else:
+        _show_labelling(result)
+        show_next("train", topic)
+
+
+@app.command(rich_help_panel=_PANEL)
+def explain(
+    user: Annotated[str, typer.Argument(metavar="USER", help="An id or a handle.")],
+    top: Annotated[int, typer.Option(metavar="N", help="Tweets to show of each side.")] = 5,
+    topic: TopicName = DEFAULT_TOPIC,
+    as_json: AsJson = False,
+) -> None:
+    """Show the tweets behind an account's opinion.
+
+    Example: stubborn explain @SpeakerBoehner --top 3
+    """
+    from ingest import explanation
+
+    with working_on(topic) as (opened, _):
+        result = explanation.explain(opened, user, top)
+    if as_json:
+        show_json(result)
+        return
+    _show_explanation(result)
+    if result.account.scored < result.account.tweets:
+        show_next("score", topic)
+
+
+def _show_labelling(result: Labelling) -> None:
+    if result.keywords:
+        rows = []
+        for catch in result.keywords:
+            examples = (
+                f"{f'@{example.handle}' if example.handle else example.id}: "
+                + shorten(example.profile, 160, placeholder="…")
+                for example in catch.examples
+            )
+            rows.append((catch.keyword, catch.side, catch.users, "\n".join(examples)))
+        show_table(("keyword", "side", "users", "examples"), rows)
+        say()
+    if result.suggestions:
+        show_table(
+            ("keyword", "side", "pro users", "anti users", "would add"),
+            ((s.keyword, s.side, s.pro, s.anti, s.unlabelled) for s in result.suggestions),
+            title="Further keywords to consider",
+        )
+        say()
+    say(f"Labelled: {result.pro:,} pro, {result.anti:,} anti ({result.changed:,} changed).")
+    for count, fate in (
+        (result.both, "Matching both sides, so not labelled by keywords"),
+        (result.overruled, "Keeping a given label against their keywords"),
+        (result.rejected, "Rows rejected"),
+    ):
+        if count:
+            say(f"{fate}: {count:,}.")
+
+
+def _show_explanation(result: Explanation) -> None:
+    account = result.account
+    facts = {
+        "id": account.id,
+        "handle": account.handle,
+        "name": account.name,
+        "description": account.description,
+        "opinion": account.opinion,
+        "given in the input": account.given_opinion,
+        "mean of its tweets": account.text_opinion,
+        "tweets": f"{account.tweets:,}, of which {account.scored:,} have an opinion",
+        "label": _SIDES[account.label],
+        "model-labelled": _SIDES[account.model_label],
+    }
+    show_facts({name: value for name, value in facts.items() if value is not None})
+    for title, tweets in (("Most pro", result.pro), ("Most anti", result.anti)):
+        if tweets:
+            say()
+            rows = (
+                (f"{t.opinion:.3f}", t.created_at and f"{t.created_at:%Y-%m-%d}", t.text)
+                for t in tweets
+            )
+            show_table(("opinion", "date", "text"), rows, title)

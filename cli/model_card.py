@@ -1,0 +1,81 @@
+"""A classifier's card and scores, for a person to read."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from typing import TYPE_CHECKING
+
+from cli.output import say, show_facts, show_table
+
+if TYPE_CHECKING:
+    from ingest.classifier.card import ModelCard, TrainingData
+    from ingest.classifier.metrics import Scores
+
+
+def show_card(card: ModelCard) -> None:
+    """Print what the model is, what it learnt from, and how well it does."""
+    facts = {
+        "model": card.id,
+        "encoder": card.encoder,
+        "made": f"{card.created_at:%Y-%m-%d %H:%M} UTC, in {card.seconds:.0f} s, seed {card.seed}",
+    }
+    if card.data:
+        facts |= _learnt_from(card.data)
+    if student := card.student:
+        facts["student of"] = f"{student.teacher}, from {card.train_size:,} tweets"
+        facts["correlation with it"] = (
+            f"{_figure(student.user_correlation)} on {student.users:,} held-out users, "
+            f"{_figure(student.tweet_correlation)} on their {student.tweets:,} tweets"
+        )
+    if card.data or card.student:
+        facts["weights"] = f"n-grams {card.blend.ngrams:.2f}, transformer {card.blend.encoder:.2f}"
+    else:
+        facts["learnt from"] = "nothing here: used as it is. Test it with `stubborn evaluate FILE`"
+    show_facts(facts)
+    if held_out := card.held_out:
+        unit = "tweets" if held_out.users else "texts"
+        rows = {
+            "users": held_out.users,
+            unit: held_out.tweets,
+            f"{unit}, n-grams alone": held_out.ngrams_alone,
+            f"{unit}, transformer alone": held_out.encoder_alone,
+        }
+        say()
+        show_scores({name: scores for name, scores in rows.items() if scores}, "held out")
+        say(f"Measured after {card.train_size:,} labelled {unit}; it then learnt from these too.")
+
+
+def show_scores(rows: Mapping[str, Scores], heading: str = "") -> None:
+    """Print scores with the counts behind them."""
+    show_table(
+        (heading, "pro", "anti", "accuracy", "95% interval", "macro-F1", "calibration error"),
+        (
+            (
+                name,
+                scores.pro,
+                scores.anti,
+                f"{scores.accuracy:.1%}",
+                "{:.0%} to {:.0%}".format(*scores.interval),
+                f"{scores.macro_f1:.3f}",
+                f"{scores.calibration_error:.3f}",
+            )
+            for name, scores in rows.items()
+        ),
+    )
+
+
+def _learnt_from(data: TrainingData) -> dict[str, str]:
+    texts = f"{data.pro_texts:,} pro and {data.anti_texts:,} anti"
+    if data.source:
+        return {"learnt from": f"{texts} texts in {data.source}"}
+    facts = {"learnt from": f"{texts} tweets, by {data.pro_users:,} and {data.anti_users:,} users"}
+    if data.model_labelled_pro or data.model_labelled_anti:
+        facts["self-training"] = (
+            f"{data.model_labelled_pro:,} pro and {data.model_labelled_anti:,} anti users more, "
+            "model-labelled"
+        )
+    return facts
+
+
+def _figure(correlation: float | None) -> str:
+    return "unknown" if correlation is None else f"{correlation:.3f}"

@@ -1,0 +1,88 @@
+"""Labelled texts with their authors, and the ways in which training divides them."""
+
+from dataclasses import dataclass
+from typing import Self
+
+import numpy as np
+from numpy.typing import NDArray
+
+Floats = NDArray[np.float64]
+Integers = NDArray[np.int64]
+
+UNLABELLED = -1
+_HELD_OUT_SHARE = 0.2
+LONGEST_TEXT = 2000
+"""Characters of a tweet that the classifier reads."""
+
+
+@dataclass(frozen=True)
+class Examples:
+    """Parallel arrays. A label is 1 for pro, 0 for anti, or UNLABELLED.
+
+    Authors are numbers. Where the author is not known, each distinct text has one of its own.
+    """
+
+    texts: NDArray[np.object_]
+    labels: Integers
+    authors: Integers
+
+    @classmethod
+    def of(cls, texts: list[str], labels: list[int], authors: list[int]) -> Self:
+        return cls(np.array(texts, object), np.array(labels, np.int64), np.array(authors, np.int64))
+
+    def __len__(self) -> int:
+        return len(self.texts)
+
+    def __getitem__(self, chosen: NDArray[np.bool_] | Integers) -> "Examples":
+        return Examples(self.texts[chosen], self.labels[chosen], self.authors[chosen])
+
+    def __add__(self, other: "Examples") -> "Examples":
+        return Examples(
+            np.concatenate([self.texts, other.texts]),
+            np.concatenate([self.labels, other.labels]),
+            np.concatenate([self.authors, other.authors]),
+        )
+
+    def authors_with(self, label: int) -> Integers:
+        """The distinct authors of the texts with this label."""
+        return np.unique(self.authors[self.labels == label])
+
+    def undisputed(self) -> "Examples":
+        """Without the authors who have texts on both sides."""
+        disputed = np.intersect1d(self.authors_with(0), self.authors_with(1))
+        return self[~np.isin(self.authors, disputed)]
+
+    def weights(self) -> Floats:
+        """Weights of mean 1 under which both sides count the same, and a prolific author counts
+        by the square root of their texts."""
+        weights = self.texts_by_same_author() ** -0.5
+        totals = np.bincount(self.labels, weights)
+        return weights * len(self) / (np.count_nonzero(totals) * totals[self.labels])
+
+    def texts_by_same_author(self) -> Floats:
+        """For each text, how many its author has here."""
+        _, author, counts = np.unique(self.authors, return_inverse=True, return_counts=True)
+        return counts[author].astype(float)
+
+    def hold_out(self, random: np.random.Generator) -> tuple["Examples", "Examples"]:
+        """The texts to learn from, and those of a fifth of each side's authors."""
+        held = [
+            random.choice(side, max(1, round(_HELD_OUT_SHARE * len(side))), replace=False)
+            for side in map(self.authors_with, (0, 1))
+        ]
+        is_held = np.isin(self.authors, np.concatenate(held))
+        return self[~is_held], self[is_held]
+
+    def at_most(self, limit: int, random: np.random.Generator) -> "Examples":
+        """A sample in which the sides, and the authors within a side, take turns."""
+        shuffled = self[random.permutation(len(self))]
+        by_turns = shuffled[np.argsort(_turns(shuffled.authors), kind="stable")]
+        return by_turns[np.argsort(_turns(by_turns.labels), kind="stable")[:limit]]
+
+
+def _turns(groups: Integers) -> Integers:
+    """For each item, how many of its group come before it."""
+    order = np.argsort(groups, kind="stable")
+    turns = np.empty(len(groups), np.int64)
+    turns[order] = np.arange(len(groups)) - np.searchsorted(groups[order], groups[order])
+    return turns

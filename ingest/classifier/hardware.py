@@ -1,0 +1,27 @@
+"""The processor that the transformer runs on, and the numbers that suit it."""
+
+import torch
+
+
+def device() -> torch.device:
+    """CUDA or Apple's GPU where there is one, else the CPU."""
+    if torch.cuda.is_available():
+        return torch.device("cuda")
+    return torch.device("mps" if torch.backends.mps.is_available() else "cpu")
+
+
+def gains_from_bfloat16() -> bool:
+    """Whether the device computes in bfloat16 natively. Emulated, it is slower than float32."""
+    match device().type:
+        case "cuda":
+            return torch.cuda.is_bf16_supported(including_emulation=False)
+        case "cpu":
+            # PyTorch has no public test for this in the oldest release that is supported.
+            native = getattr(torch.cpu, "_is_avx512_bf16_supported", None)
+            return bool(native and native())
+    return False
+
+
+def tokens_per_batch() -> int:
+    """A CPU is fastest on batches that fit its cache, and a GPU on large ones."""
+    return 2048 if device().type == "cpu" else 32_768

@@ -1,0 +1,43 @@
+"""From a teacher's opinions to a compact classifier that gives nearly the same."""
+
+import numpy as np
+import torch
+from numpy.typing import NDArray
+from scipy.optimize import nnls
+from scipy.special import logit
+
+from graph.progress import Progress
+from ingest.classifier.budget import Budget
+from ingest.classifier.card import Blend
+from ingest.classifier.examples import Floats
+from ingest.classifier.fine_tuning import FROM_SCRATCH, Lesson, fine_tune
+from ingest.classifier.model import Classifier
+from ingest.classifier.ngrams import imitate
+from ingest.classifier.scratch import scratch_encoder
+
+_SUREST = 1e-4
+_WEIGHING_SHARE = 0.05
+
+
+def fit_student(
+    texts: NDArray[np.object_], opinions: Floats, seed: int, budget: Budget, progress: Progress
+) -> Classifier:
+    """Both views learn the opinions from most of the texts, and are weighed on the rest."""
+    random = np.random.default_rng(seed)
+    torch.manual_seed(seed)
+    logits = logit(np.clip(opinions, _SUREST, 1 - _SUREST))
+    cut = max(10, int(_WEIGHING_SHARE * len(texts)))
+    weighing, learning = np.split(random.permutation(len(texts)), [cut])
+
+    progress("Fitting the n-grams", 0, None)
+    ngrams = imitate(texts[learning], logits[learning])
+    encoder = scratch_encoder(texts[learning])
+    reads = FROM_SCRATCH.epochs * len(learning)
+    lesson = Lesson(texts[learning], opinions[learning], np.ones(len(learning)), reads)
+    fine_tune(encoder, lesson, FROM_SCRATCH, random, budget.part(0.8), progress)
+
+    views = np.column_stack([ngrams.logits(texts[weighing]), encoder.logits(texts[weighing])])
+    centre, wanted = views.mean(axis=0), logits[weighing]
+    weights, _ = nnls(views - centre, wanted - wanted.mean())
+    blend = Blend(*map(float, weights), bias=float(wanted.mean() - centre @ weights))
+    return Classifier(ngrams, encoder, blend)

@@ -1,0 +1,64 @@
+"""How well opinions agree with labels."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from ingest.classifier.examples import Floats, Integers
+
+_Z_95 = 1.96
+_BINS = 10
+
+
+@dataclass(frozen=True)
+class Scores:
+    """`interval` is Wilson's 95% interval of the accuracy. `calibration_error` is the mean gap
+    between an opinion and the share of pro among like opinions, both sides weighing the same."""
+
+    pro: int
+    anti: int
+    accuracy: float
+    macro_f1: float
+    interval: tuple[float, float]
+    calibration_error: float
+
+
+def measure(opinions: Floats, labels: Integers) -> Scores:
+    """An opinion above 0.5 counts as pro."""
+    guesses = (opinions > 0.5).astype(int)
+    confusion = np.bincount(2 * labels + guesses, minlength=4).reshape(2, 2)
+    sides = confusion.sum(axis=1)
+    named = sides + confusion.sum(axis=0)
+    accuracy = float(confusion.trace() / len(labels))
+    weights = 1 / sides[labels]
+    bins = np.minimum((opinions * _BINS).astype(int), _BINS - 1)
+    gaps = np.bincount(bins, weights * (opinions - labels))
+    return Scores(
+        pro=int(sides[1]),
+        anti=int(sides[0]),
+        accuracy=accuracy,
+        macro_f1=float(np.mean(2 * confusion.diagonal()[named > 0] / named[named > 0])),
+        interval=_wilson(accuracy, len(labels)),
+        calibration_error=float(np.abs(gaps).sum() / weights.sum()),
+    )
+
+
+def author_means(values: Floats | Integers, authors: Integers) -> Floats:
+    """Each author's mean, in ascending order of authors."""
+    _, author = np.unique(authors, return_inverse=True)
+    return np.bincount(author, values) / np.bincount(author)
+
+
+def correlation(first: Floats, second: Floats) -> float | None:
+    """Pearson's r, or None where it says nothing."""
+    if len(first) < 3 or not np.ptp(first) or not np.ptp(second):
+        return None
+    return float(np.corrcoef(first, second)[0, 1])
+
+
+def _wilson(share: float, count: int) -> tuple[float, float]:
+    pull = _Z_95**2 / count
+    centre = (share + pull / 2) / (1 + pull)
+    reach = math.sqrt(pull * share * (1 - share) + pull**2 / 4) / (1 + pull)
+    return max(0.0, centre - reach), min(1.0, centre + reach)

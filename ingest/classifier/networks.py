@@ -1,0 +1,133 @@
+"""Transformers that give one logit a text: an encoder with a new head, or a ready classifier."""
+
+from pathlib import Path
+from typing import Any
+
+import torch
+from safetensors.torch import load_file, save_file
+from transformers import AutoModel, AutoModelForSequenceClassification, PreTrainedModel
+
+from graph.errors import StubbornError, UsageError
+
+_HEAD_FILE = "head.safetensors"
+_CLASS_NAMES = {
+    "pro": {"pro", "favor", "favour", "for", "support", "positive", "1"},
+    "anti": {"anti", "against", "con", "oppose", "negative", "0"},
+}
+
+
+class Network(torch.nn.Module):
+    """A transformers model, and a head that turns its output into the log-odds of pro."""
+
+    def __init__(self, body: PreTrainedModel) -> None:
+        super().__init__()
+        self.body = body
+
+    def head_tensors(self) -> dict[str, torch.Tensor]:
+        """What `load_network` needs besides the body."""
+        return {k: v.cpu() for k, v in self.state_dict().items() if not k.startswith("body.")}
+
+    def save(self, folder: Path) -> None:
+        self.body.save_pretrained(folder)
+        save_file(self.head_tensors(), folder / _HEAD_FILE)
+
+
+class MeanPooled(Network):
+    """A linear head on the mean of an encoder's token vectors."""
+
+    def __init__(self, body: PreTrainedModel) -> None:
+        super().__init__(body)
+        self.head = torch.nn.Linear(body.config.hidden_size, 1)
+
+    def forward(self, tokens: torch.Tensor, mask: torch.Tensor | None = None) -> torch.Tensor:
+        vectors = self.body(input_ids=tokens, attention_mask=mask).last_hidden_state.float()
+        if mask is None:
+            pooled = vectors.mean(dim=1)
+        else:
+            pooled = (vectors * mask[..., None]).sum(dim=1) / mask.sum(dim=1, keepdim=True)
+        return self.head(pooled)[:, 0]  # type: ignore[no-any-return]
+
+
+class Ready(Network):
+    """A finished sequence classifier. `stances` gives each class's opinion: 1, 0, or 0.5."""
+
+    stances: torch.Tensor
+
+    def __init__(self, body: PreTrainedModel, stances: torch.Tensor) -> None:
+        super().__init__(body)
+        self.register_buffer("stances", stances)
+
+    def forward(self, tokens: torch.Tensor, mask: torch.Tensor | None = None) -> torch.Tensor:
+        logits = self.body(input_ids=tokens, attention_mask=mask).logits.float()
+        if logits.shape[1] == 1:  # a lone logit is class 1's, against a class 0
+            logits = torch.nn.functional.pad(logits, (1, 0))
+        return torch.logit(logits.softmax(dim=1) @ self.stances, eps=1e-6)
+
+
+def pretrained_network(folder: Path) -> MeanPooled:
+    """The encoder in this folder, with an untrained head."""
+    return MeanPooled(_body(AutoModel, folder))
+
+
+def ready_network(folder: Path, pro_class: str | None, anti_class: str | None) -> Ready:
+    """The classifier in this folder. Classes that are neither pro nor anti count as neutral."""
+    body = _body(AutoModelForSequenceClassification, folder)
+    classes = [str(name) for _, name in sorted((body.config.id2label or {}).items())]
+    if len(classes) == 1:
+        classes = ["0", "1"]
+    pro, anti = _find_class(classes, pro_class, "pro"), _find_class(classes, anti_class, "anti")
+    if len(classes) == 2:
+        if pro is not None and (anti is None or not anti_class):
+            anti = 1 - pro
+        if anti is not None and (pro is None or not pro_class):
+            pro = 1 - anti
+    if pro is None or anti is None or pro == anti:
+        raise UsageError(
+            f"The classifier's classes are {', '.join(classes)}. Say which is which with "
+            "--pro-class NAME and --anti-class NAME."
+        )
+    stances = torch.full((len(classes),), 0.5)
+    stances[pro], stances[anti] = 1.0, 0.0
+    return Ready(body, stances)
+
+
+def load_network(folder: Path) -> Network:
+    """What `Network.save` wrote."""
+    head = load_file(folder / _HEAD_FILE)
+    if "stances" in head:
+        return Ready(_body(AutoModelForSequenceClassification, folder), head["stances"])
+    network = pretrained_network(folder)
+    network.head.load_state_dict({"weight": head["head.weight"], "bias": head["head.bias"]})
+    return network
+
+
+def _body(kind: Any, folder: Path) -> PreTrainedModel:
+    body: PreTrainedModel
+    body, report = kind.from_pretrained(
+        folder,
+        dtype=torch.float32,
+        use_safetensors=True,
+        trust_remote_code=False,
+        local_files_only=True,
+        output_loading_info=True,
+    )
+    # transformers fills missing weights with noise. Only a pooler, which is not used, may lack.
+    if missing := sorted(key for key in report["missing_keys"] if not key.startswith("pooler.")):
+        advice = "Choose another" if kind is AutoModel else "Train it, without --as-is"
+        raise StubbornError(f"The model in {folder} has no weights for {missing[0]}. {advice}.")
+    if body.config.is_encoder_decoder and kind is AutoModel:
+        raise StubbornError(f"The model in {folder} has a decoder. Choose one like BERT.")
+    return body
+
+
+def _find_class(classes: list[str], chosen: str | None, side: str) -> int | None:
+    names = [name.lower() for name in classes]
+    if chosen:
+        if chosen.lower() not in names:
+            raise UsageError(f"The classifier has no class {chosen}, only {', '.join(classes)}.")
+        return names.index(chosen.lower())
+    if len(names) == 2:
+        names = [name.removeprefix("label_") for name in names]
+    elif any(name.isdigit() for name in names):
+        return None
+    return next((index for index, name in enumerate(names) if name in _CLASS_NAMES[side]), None)

@@ -1,0 +1,60 @@
+"""A sample of a topic's tweets that is bounded in size, and the same for the same seed."""
+
+import hashlib
+import heapq
+from bisect import bisect_right
+from collections.abc import Callable
+from dataclasses import dataclass
+
+from graph.labels import Author, authors
+from graph.opinions import SampledTweet, tweets_of
+from graph.topic import Topic
+from ingest.classifier.examples import LONGEST_TEXT, UNLABELLED, Examples
+
+_TELLING_TWEETS = 5  # users with at least so many are drawn first
+
+
+@dataclass(frozen=True)
+class Quota:
+    """At most so many users, and so many of their tweets in all."""
+
+    users: int
+    tweets: int
+
+
+class Sampler:
+    """Draws users and their tweets. `ids[n]` is the id of the user that it gave the number n."""
+
+    def __init__(self, topic: Topic, seed: int) -> None:
+        self._topic = topic
+        self._seed = seed
+        self._numbers: dict[str, int] = {}
+
+    @property
+    def ids(self) -> list[str]:
+        return list(self._numbers)
+
+    def tweets(
+        self, quota: Quota, wanted: Callable[[Author], bool] | None = None
+    ) -> list[SampledTweet]:
+        """Tweets of the wanted users, or of any. The most prolific give up tweets first."""
+        drawn = heapq.nsmallest(quota.users, filter(wanted, authors(self._topic)), key=self._lot)
+        each = bisect_right(
+            range(1, quota.tweets + 1),
+            quota.tweets,
+            key=lambda limit: sum(min(author.tweets, limit) for author in drawn),
+        )
+        return list(tweets_of(self._topic, [author.id for author in drawn], each, LONGEST_TEXT))
+
+    def examples(self, quota: Quota, label: int | None) -> Examples:
+        """Tweets of the users who have this label."""
+        tweets = self.tweets(quota, lambda author: author.label == label)
+        return Examples.of(
+            [tweet.text for tweet in tweets],
+            [UNLABELLED if label is None else label] * len(tweets),
+            [self._numbers.setdefault(tweet.author, len(self._numbers)) for tweet in tweets],
+        )
+
+    def _lot(self, author: Author) -> tuple[bool, bytes]:
+        chance = hashlib.sha256(f"{self._seed} {author.id}".encode()).digest()
+        return author.tweets < _TELLING_TWEETS, chance

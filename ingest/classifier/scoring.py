@@ -1,0 +1,121 @@
+"""Giving a topic's tweets their opinions, and then its users."""
+
+import logging
+import time
+from collections.abc import Callable, Generator, Iterator
+from concurrent.futures import Future, ThreadPoolExecutor
+from contextlib import ExitStack, closing, contextmanager
+from dataclasses import dataclass
+from pathlib import Path
+
+from graph.opinions import count_unscored, unscored, write_opinions
+from graph.progress import Progress, silent
+from graph.settle import settle
+from graph.topic import Topic
+from ingest.classifier.card import ModelCard
+from ingest.classifier.chunks import Chunk, Scorer, chunks
+from ingest.classifier.extras import require_extra
+from ingest.classifier.settings import SCRATCH, Scoring
+from ingest.classifier.store import model, model_folder
+
+_log = logging.getLogger(__name__)
+
+_TEXTS_PER_CHUNK = 2000
+_LONG_SECONDS = 600
+
+
+@dataclass(frozen=True)
+class Scored:
+    """How many tweets got an opinion, and how many `distinct` texts the model read for them."""
+
+    scored: int
+    distinct: int
+    model: str
+    seconds: float
+
+
+def score(topic: Topic, settings: Scoring = Scoring(), progress: Progress = silent) -> Scored:
+    """Score the tweets that the current classifier has not, and update their authors' opinions.
+
+    Each chunk is stored as it is done, so an interrupted run loses only the chunks in hand.
+    """
+    require_extra("classify", "Scoring tweets")
+    if settings.scheduler:
+        require_extra("cluster", "Scoring on a Dask cluster")
+    start = time.monotonic()
+    topic.require_data()
+    card = model(topic)
+    scored = distinct = 0
+    if pending := count_unscored(topic, card.id):
+        _announce(card, pending, settings)
+        progress("Loading the classifier", 0, None)
+        with _scorer(model_folder(topic, card.id), settings) as scorer:
+            scored, distinct = _run(
+                topic, card.id, scorer, lambda done: progress("Scoring tweets", done, pending)
+            )
+    progress("Averaging users' opinions", 0, None)
+    settle(topic)
+    return Scored(scored, distinct, card.id, time.monotonic() - start)
+
+
+@contextmanager
+def _scorer(folder: Path, settings: Scoring) -> Iterator[Scorer]:
+    if settings.scheduler:
+        from ingest.classifier.cluster import cluster_scorer
+
+        with cluster_scorer(settings.scheduler, folder, settings.precision) as scorer:
+            yield scorer
+    else:
+        from ingest.classifier.model import Classifier
+
+        opinions = Classifier.load(folder, settings.precision).opinions
+        yield lambda work: ((chunk, opinions(chunk.new_texts).tolist()) for chunk in work)
+
+
+def _run(
+    topic: Topic, model_id: str, scorer: Scorer, report: Callable[[int], None]
+) -> tuple[int, int]:
+    """Read the next chunk and write the last one while the model works on this one."""
+    written = done = distinct = 0
+    with ExitStack() as stack:
+        tweets = stack.enter_context(closing(unscored(topic, model_id)))
+        work = stack.enter_context(closing(_read_ahead(chunks(tweets, _TEXTS_PER_CHUNK))))
+        writer = stack.enter_context(ThreadPoolExecutor(1))
+        writing: Future[int] | None = None
+        report(0)
+        for chunk, of_new_texts in scorer(work):
+            written += writing.result() if writing else 0
+            opinions = chunk.opinions(of_new_texts)
+            writing = writer.submit(write_opinions, topic, model_id, chunk.tweets, opinions)
+            done, distinct = done + len(opinions), distinct + len(of_new_texts)
+            report(done)
+        written += writing.result() if writing else 0
+    return written, distinct
+
+
+def _read_ahead(work: Iterator[Chunk]) -> Generator[Chunk, None, None]:
+    with ThreadPoolExecutor(1) as reader:
+        reading = reader.submit(next, work, None)
+        while chunk := reading.result():
+            reading = reader.submit(next, work, None)
+            yield chunk
+
+
+def _announce(card: ModelCard, pending: int, settings: Scoring) -> None:
+    seconds = pending / card.pace.texts_per_second
+    place = "on one machine" if settings.scheduler else "or less where texts repeat"
+    _log.info("Scoring %s tweets. Estimated time: %s, %s.", f"{pending:,}", _span(seconds), place)
+    if seconds > _LONG_SECONDS and not (card.student or card.encoder == SCRATCH):
+        _log.info(
+            "For a topic this large, `stubborn distil` makes a compact student that is many times "
+            "faster. Stopping now is safe: scoring goes on from where it stopped."
+        )
+
+
+def _span(seconds: float) -> str:
+    if seconds < 10:
+        return "a few seconds"
+    for unit, length in (("days", 86_400), ("hours", 3600), ("minutes", 60)):
+        if seconds >= 2 * length:
+            return f"about {seconds / length:.0f} {unit}"
+    return f"about {round(seconds, -1):.0f} seconds"

@@ -1,0 +1,41 @@
+"""A compact transformer and tokenizer, made from a topic's own tweets."""
+
+from collections.abc import Iterable
+
+from tokenizers import Tokenizer, models, normalizers, pre_tokenizers, trainers
+from transformers import BertConfig, BertModel, PreTrainedTokenizerFast
+
+from ingest.classifier import hardware
+from ingest.classifier.encoder import MOST_TOKENS, Encoder
+from ingest.classifier.networks import MeanPooled
+from ingest.classifier.text import spelled_out
+
+_PADDING = "[PAD]"
+_VOCABULARY_SIZE = 8000
+
+
+def scratch_encoder(texts: Iterable[str]) -> Encoder:
+    """An untrained encoder. Its tokens are runs of bytes, so no script is unknown to it."""
+    pieces = Tokenizer(models.BPE())
+    pieces.normalizer = normalizers.Lowercase()
+    pieces.pre_tokenizer = pre_tokenizers.ByteLevel(add_prefix_space=True)
+    trainer = trainers.BpeTrainer(
+        vocab_size=_VOCABULARY_SIZE,
+        min_frequency=2,
+        special_tokens=[_PADDING],
+        initial_alphabet=pre_tokenizers.ByteLevel.alphabet(),
+        show_progress=False,
+    )
+    pieces.train_from_iterator([spelled_out(text) for text in texts], trainer)
+    config = BertConfig(
+        vocab_size=pieces.get_vocab_size(),
+        hidden_size=64,
+        num_hidden_layers=2,
+        num_attention_heads=2,
+        intermediate_size=128,
+        max_position_embeddings=MOST_TOKENS + 2,
+        hidden_dropout_prob=0.0,
+        attention_probs_dropout_prob=0.0,
+    )
+    tokenizer = PreTrainedTokenizerFast(tokenizer_object=pieces, pad_token=_PADDING)
+    return Encoder(tokenizer, MeanPooled(BertModel(config)).to(hardware.device()))

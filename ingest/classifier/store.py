@@ -1,0 +1,85 @@
+"""A topic's saved models. The graph names the current one, and a folder of that name holds it."""
+
+import hashlib
+import shutil
+from collections.abc import Callable, Mapping
+from dataclasses import replace
+from pathlib import Path
+
+from graph.errors import StubbornError
+from graph.home import models_folder
+from graph.opinions import set_model
+from graph.topic import Topic
+from ingest.classifier.card import ModelCard, read_card, write_card
+
+_DRAFT = "draft"
+
+
+def model_folder(topic: Topic, model_id: str) -> Path:
+    """Where this model of the topic is saved."""
+    return models_folder(topic.name) / model_id
+
+
+def current_card(topic: Topic) -> ModelCard | None:
+    """The card of the topic's classifier, or None before one is trained."""
+    model_id = topic.state().model
+    return read_card(model_folder(topic, model_id)) if model_id else None
+
+
+def model(topic: Topic) -> ModelCard:
+    """The card of the topic's classifier. Raises where there is none."""
+    if card := current_card(topic):
+        return card
+    raise StubbornError(
+        f"The topic {topic.name!r} has no classifier yet. Make one with `stubborn train`, after "
+        "`stubborn label`, or from labelled text with `stubborn train --from FILE`."
+    )
+
+
+def install(
+    topic: Topic,
+    save: Callable[[Path], None],
+    card: ModelCard,
+    model_labels: Mapping[str, int] | None,
+) -> ModelCard:
+    """Save a model and make it current, whole or not at all. Returns its card, with its id.
+
+    The models that came before are removed, but for a student's teacher.
+    """
+    draft = model_folder(topic, _DRAFT)
+    with topic.exclusive():
+        shutil.rmtree(draft, ignore_errors=True)
+        draft.mkdir(mode=0o700, parents=True)
+        try:
+            save(draft)
+            card = replace(card, id=_digest(draft, card))
+            write_card(card, draft)
+            _move(draft, model_folder(topic, card.id))
+        finally:
+            shutil.rmtree(draft, ignore_errors=True)
+        set_model(topic, card.id, model_labels)
+        kept = {card.id, card.student.teacher if card.student else None}
+        for folder in draft.parent.iterdir():
+            if folder.name not in kept:
+                shutil.rmtree(folder, ignore_errors=True)
+    return card
+
+
+def _digest(folder: Path, card: ModelCard) -> str:
+    """Equal models get one id, so that training to the same result leaves nothing to score."""
+    digest = hashlib.sha256(repr(card.blend).encode())
+    for path in sorted(folder.rglob("*.safetensors")):
+        with path.open("rb") as file:
+            digest.update(hashlib.file_digest(file, "sha256").digest())
+    return digest.hexdigest()[:16]
+
+
+def _move(draft: Path, folder: Path) -> None:
+    if not folder.exists():
+        draft.rename(folder)
+        return
+    # The same weights are there, and may be in use: each file gives way to its equal in one step.
+    for path in [path for path in draft.rglob("*") if path.is_file()]:
+        destination = folder / path.relative_to(draft)
+        destination.parent.mkdir(exist_ok=True)
+        path.replace(destination)

@@ -1,0 +1,133 @@
+"""Distilling a topic's classifier into a compact student, for topics too large for the teacher."""
+
+import logging
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from graph.batches import batches
+from graph.errors import StubbornError
+from graph.opinions import SampledTweet, set_model
+from graph.progress import Progress, silent
+from graph.topic import Topic
+from ingest.classifier.budget import Budget
+from ingest.classifier.card import Fidelity, ModelCard, read_card
+from ingest.classifier.examples import Floats
+from ingest.classifier.extras import require_extra
+from ingest.classifier.metrics import author_means, correlation
+from ingest.classifier.sampling import Quota, Sampler
+from ingest.classifier.settings import FEWEST_TO_DISTIL, SCRATCH, Distilling
+from ingest.classifier.store import install, model, model_folder
+
+if TYPE_CHECKING:
+    from ingest.classifier.model import Classifier
+
+_log = logging.getLogger(__name__)
+
+_TWEETS_PER_USER = 10
+_TWEETS_PER_BUDGET_MINUTE = 20_000
+_HELD_OUT_EVERY = 7  # users
+_TEXTS_AT_ONCE = 500
+_FAITHFUL = 0.97
+
+
+def distil(
+    topic: Topic, settings: Distilling = Distilling(), progress: Progress = silent
+) -> ModelCard:
+    """Teach a student the classifier's opinions of the topic's tweets, and make it current.
+
+    Opinions that the teacher has already stored are used as they are.
+    """
+    require_extra("classify", "Distilling a classifier")
+    topic.require_data()
+    teacher = _teacher(topic)
+    progress("Reading the texts", 0, None)
+    most = min(settings.tweets, int(_TWEETS_PER_BUDGET_MINUTE * settings.minutes))
+    most = max(most, FEWEST_TO_DISTIL)
+    tweets = Sampler(topic, settings.seed).tweets(Quota(most // _TWEETS_PER_USER, most))
+    if len({tweet.author for tweet in tweets}) < 2 or len(tweets) < FEWEST_TO_DISTIL // 2:
+        raise StubbornError(
+            f"The topic {topic.name!r} has too few tweets or authors to teach a student, and too "
+            "few to need one. Run `stubborn score`."
+        )
+
+    from ingest.classifier.imitation import fit_student
+    from ingest.classifier.model import Classifier
+
+    classifier = Classifier.load(model_folder(topic, teacher.id))
+    _log.info("Distilling has a time budget of %g minutes (--minutes).", settings.minutes)
+    budget = Budget(60 * settings.minutes)
+    opinions = _opinions(classifier, teacher.id, tweets, budget.part(0.6), progress)
+    texts = np.array([tweet.text for tweet in tweets[: len(opinions)]], object)
+    numbers: dict[str, int] = {}
+    authors = np.array([numbers.setdefault(t.author, len(numbers)) for t in tweets[: len(texts)]])
+    held = authors % _HELD_OUT_EVERY == 1
+    student = fit_student(texts[~held], opinions[~held], settings.seed, budget, progress)
+
+    pace = student.pace(texts)
+    both = student.opinions(texts[held], progress), opinions[held]
+    fidelity = Fidelity(
+        teacher=teacher.id,
+        tweets=int(held.sum()),
+        users=len(np.unique(authors[held])),
+        tweet_correlation=correlation(*both),
+        user_correlation=correlation(*(author_means(each, authors[held]) for each in both)),
+    )
+    card = ModelCard(
+        train_size=len(texts) - fidelity.tweets,
+        test_size=fidelity.tweets,
+        encoder=SCRATCH,
+        recipe=teacher.recipe,
+        seed=settings.seed,
+        seconds=budget.spent,
+        budget_hit=budget.was_hit,
+        blend=student.blend,
+        pace=pace,
+        student=fidelity,
+    )
+    card = install(topic, student.save, card, None)
+    budget.warn_if_hit()
+    if (fidelity.user_correlation or 0) < _FAITHFUL:
+        _log.warning(
+            "On held-out users the student's opinions do not reach a correlation of %g with its "
+            "teacher's. Teach it more with --tweets, or go back with `stubborn distil --undo`.",
+            _FAITHFUL,
+        )
+    return card
+
+
+def restore_teacher(topic: Topic) -> ModelCard:
+    """Make the student's teacher the topic's classifier again."""
+    with topic.exclusive():
+        if not model(topic).student:
+            raise StubbornError(
+                "The topic's classifier is no student, so there is nothing to undo."
+            )
+        teacher = _teacher(topic)
+        set_model(topic, teacher.id, None)
+    return teacher
+
+
+def _teacher(topic: Topic) -> ModelCard:
+    card = model(topic)
+    return read_card(model_folder(topic, card.student.teacher)) if card.student else card
+
+
+def _opinions(
+    teacher: "Classifier",
+    teacher_id: str,
+    tweets: list[SampledTweet],
+    budget: Budget,
+    progress: Progress,
+) -> Floats:
+    """The teacher's opinions of as many of the first tweets as the budget allows."""
+    known = {t.text: t.opinion for t in tweets if t.model == teacher_id}
+    opinions: list[float | None] = []
+    for index, batch in enumerate(batches(tweets, _TEXTS_AT_ONCE)):
+        if index and not budget.allows(budget.spent / index):
+            break
+        progress("Asking the teacher", len(opinions), len(tweets))
+        texts = list(dict.fromkeys(tweet.text for tweet in batch if tweet.text not in known))
+        known.update(zip(texts, teacher.opinions(texts), strict=True))
+        opinions += [known[tweet.text] for tweet in batch]
+    return np.array(opinions, float)

@@ -1,0 +1,155 @@
+"""Training a topic's classifier."""
+
+import hashlib
+import logging
+from dataclasses import replace
+from functools import partial
+
+import numpy as np
+
+from graph.labels import labels_of_authors
+from graph.progress import Progress, silent
+from graph.topic import Topic
+from ingest.classifier.budget import Budget
+from ingest.classifier.card import Blend, DamagedModelError, HeldOut, ModelCard, TrainingData
+from ingest.classifier.examples import Examples
+from ingest.classifier.extras import require_extra
+from ingest.classifier.material import Material, gather
+from ingest.classifier.settings import SCRATCH, Training
+from ingest.classifier.store import current_card, install
+
+_log = logging.getLogger(__name__)
+
+_ENOUGH_USERS = 10  # held out on each side
+_ENOUGH_TEXTS = 50
+_NEAR_CHANCE = 0.6
+_TYPICAL_TWEET = "A post of about the usual length, by which to time the model. " * 2
+
+
+def train(topic: Topic, settings: Training = Training(), progress: Progress = silent) -> ModelCard:
+    """Make the topic's classifier, save it, and return its card.
+
+    The same data, settings and seed give the same model on one machine, unless the card says
+    that the time budget was hit. A failure leaves the previous classifier in place.
+    """
+    require_extra("classify", "Training a classifier")
+    if settings.as_is:
+        return _adopt(topic, settings, progress)
+    recipe = _recipe(topic, settings)
+    material = gather(topic, settings, progress)
+
+    from ingest.classifier.hub import encoder_folder
+
+    progress("Loading the encoder", 0, None)
+    folder = None if settings.encoder == SCRATCH else encoder_folder(settings.encoder)
+
+    from ingest.classifier.encoder import Encoder
+    from ingest.classifier.fitting import fit
+    from ingest.classifier.networks import pretrained_network
+
+    pretrained = Encoder.open(folder, pretrained_network) if folder else None
+    _log.info("Training has a time budget of %g minutes (--minutes).", settings.minutes)
+    budget = Budget(60 * settings.minutes)
+    fitted = fit(material.labelled, material.pool, pretrained, settings, budget, progress)
+    guessed, tweets = fitted.model_labelled, fitted.held_out.tweets
+    card = ModelCard(
+        accuracy=tweets.accuracy,
+        macro_f1=tweets.macro_f1,
+        train_size=fitted.train_size,
+        test_size=tweets.pro + tweets.anti,
+        encoder=settings.encoder,
+        recipe=recipe,
+        seed=settings.seed,
+        blend=fitted.classifier.blend,
+        pace=fitted.classifier.pace(material.labelled.texts),
+        seconds=budget.spent,
+        budget_hit=budget.was_hit,
+        data=_describe(material, guessed, settings),
+        held_out=fitted.held_out,
+    )
+    model_labels = {
+        material.user_ids[author]: side for side in (0, 1) for author in guessed.authors_with(side)
+    }
+    card = install(topic, fitted.classifier.save, card, model_labels)
+    budget.warn_if_hit()
+    _warn_of_weak_evidence(fitted.held_out)
+    return card
+
+
+def is_current(topic: Topic, settings: Training = Training()) -> bool:
+    """Whether the topic's classifier, or its teacher, came from today's labels and these settings.
+
+    New tweets alone do not outdate it. This reads the labelled users, and loads no model.
+    """
+    try:
+        card = current_card(topic)
+    except DamagedModelError:
+        return False
+    return card is not None and card.recipe == _recipe(topic, settings)
+
+
+def _adopt(topic: Topic, settings: Training, progress: Progress) -> ModelCard:
+    from ingest.classifier.hub import encoder_folder
+
+    progress("Loading the classifier", 0, None)
+    folder = encoder_folder(settings.encoder)
+
+    from ingest.classifier.encoder import Encoder
+    from ingest.classifier.model import Classifier
+    from ingest.classifier.networks import ready_network
+
+    network = partial(ready_network, pro_class=settings.pro_class, anti_class=settings.anti_class)
+    classifier = Classifier(None, Encoder.open(folder, network), Blend(0.0, 1.0, 0.0))
+    budget = Budget(60 * settings.minutes)
+    probes = np.array([_TYPICAL_TWEET[start:] for start in range(64)], object)
+    card = ModelCard(
+        encoder=settings.encoder,
+        recipe=_recipe(topic, settings),
+        seed=settings.seed,
+        blend=classifier.blend,
+        pace=classifier.pace(probes),
+        seconds=budget.spent,
+    )
+    return install(topic, classifier.save, card, {})
+
+
+def _recipe(topic: Topic, settings: Training) -> str:
+    """A digest of the settings, and of the labels in any order."""
+    labels = 0
+    if settings.source and settings.source.is_file():
+        with settings.source.open("rb") as file:
+            labels = int.from_bytes(hashlib.file_digest(file, "sha256").digest())
+    elif not (settings.source or settings.as_is):
+        for user_id, label in labels_of_authors(topic):
+            labels ^= int.from_bytes(hashlib.sha256(f"{label}{user_id}".encode()).digest())
+    choices = replace(settings, source=None, minutes=float(settings.minutes))
+    return hashlib.sha256(f"{choices!a} {labels}".encode()).hexdigest()[:16]
+
+
+def _describe(material: Material, guessed: Examples, settings: Training) -> TrainingData:
+    labelled, by_user = material.labelled, settings.source is None
+    return TrainingData(
+        source=settings.source.name if settings.source else None,
+        pro_texts=int(np.sum(labelled.labels == 1)),
+        anti_texts=int(np.sum(labelled.labels == 0)),
+        pro_users=len(labelled.authors_with(1)) if by_user else 0,
+        anti_users=len(labelled.authors_with(0)) if by_user else 0,
+        model_labelled_pro=len(guessed.authors_with(1)),
+        model_labelled_anti=len(guessed.authors_with(0)),
+    )
+
+
+def _warn_of_weak_evidence(held_out: HeldOut) -> None:
+    scores, unit = (held_out.users, "users") if held_out.users else (held_out.tweets, "texts")
+    if min(scores.pro, scores.anti) < (_ENOUGH_USERS if held_out.users else _ENOUGH_TEXTS):
+        _log.warning(
+            "The held-out %s (%d pro, %d anti) are too few to tell how good the classifier is: "
+            "its accuracy on %s may lie anywhere from %.0f%% to %.0f%%. Label more %s.",
+            *(unit, scores.pro, scores.anti, unit, *(100 * end for end in scores.interval), unit),
+        )
+    elif scores.macro_f1 < _NEAR_CHANCE:
+        _log.warning(
+            "On the held-out %s the classifier is little better than chance, so its opinions "
+            "will mean little. Check the labels, and that the texts are about the issue.",
+            unit,
+        )

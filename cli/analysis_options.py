@@ -166,11 +166,16 @@ class SearchOptions:
 
 def listed_accounts(path: Path | None) -> list[str]:
     """The ids and handles in a file, if one was given."""
+    return [reference for reference, _ in listed_targets(path)]
+
+
+def listed_targets(path: Path | None) -> list[tuple[str, int | None]]:
+    """The same, each with its agent where the file has that column."""
     if path is None:
         return []
-    from ingest.readers.accounts import read_accounts
+    from ingest.formats.lists import read_accounts
 
-    return read_accounts(path)
+    return [(account.reference, account.agent) for account in read_accounts(path)]
 
 
 def with_option_groups(command: Callable[..., None]) -> Callable[..., None]:

@@ -1,8 +1,8 @@
-"""Runs on standard output."""
+"""Runs and lists of accounts on standard output."""
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from typing import TYPE_CHECKING
 
 from cli import wording
@@ -19,9 +19,18 @@ def run_document(run: Run) -> dict[str, object]:
     return identity | outcome | vars(run.parameters) | vars(run.basis) | {"targets": run.targets}
 
 
+def show_accounts(
+    columns: Sequence[str], rows: Iterable[Sequence[object]], title: str = ""
+) -> None:
+    """Print a table without the columns that no row fills: many topics have no handles."""
+    rows = list(rows)
+    filled = [i for i in range(len(columns)) if any(row[i] is not None for row in rows)]
+    show_table([columns[i] for i in filled], ([row[i] for i in filled] for row in rows), title)
+
+
 def show_run(run: Run) -> None:
     """Print a run's targets and what they achieve."""
-    show_table(
+    show_accounts(
         ["Rank", "Id", "Handle", "Agent", "Value", "Gain", "Helps"],
         ((t.rank, t.id, t.handle, t.agent, t.value, t.gain, t.helps) for t in run.targets),
         f"Targets of {run.id}" if run.id else "",

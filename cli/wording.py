@@ -71,7 +71,9 @@ def stubborn_rule(basis: Basis) -> str:
     if rule.share is not None:
         return f"the most extreme {100 * rule.share:g}% of users on each side"
     intervals = "an opinion of at most {:g} or at least {:g}".format(*rule.edges)
-    return f"the input's flag, or without one {intervals}" if rule == StubbornRule() else intervals
+    return (
+        f"a flag in the input or, lacking one, {intervals}" if rule == StubbornRule() else intervals
+    )
 
 
 def finding(run: Run) -> str:
@@ -141,10 +143,11 @@ def parameters(run: Run) -> dict[str, str]:
 def impact_finding(effect: Effect) -> str:
     """What some accounts do to the mean."""
     shift = figure(effect.with_accounts - effect.without_accounts, signed=True)
+    accounts = counted(effect.accounts, "flagged bot" if effect.bots else "assessed account")
     return (
-        f"The mean opinion is {figure(effect.with_accounts)} with the "
-        f"{counted(effect.accounts, 'account')} and {figure(effect.without_accounts)} without: "
-        f"an effect of {shift} on {counted(effect.compared, 'user')}."
+        f"The mean opinion is {figure(effect.with_accounts)} with the {accounts} and "
+        f"{figure(effect.without_accounts)} without: an effect of {shift} on "
+        f"{counted(effect.compared, 'user')}."
     )
 
 

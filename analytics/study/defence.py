@@ -27,6 +27,7 @@ def impact(
     names = names_of(topic, (move.id for move in found.moved))
     effect = Effect(
         accounts=found.accounts,
+        bots=set(ids) == set(study.model.network.ids[study.bots]),
         compared=found.compared,
         with_accounts=found.with_accounts,
         without_accounts=found.without_accounts,
@@ -38,8 +39,8 @@ def impact(
         error_bound=found.error_bound,
         moved=tuple(Moved(**vars(move), handle=names[move.id].handle) for move in found.moved),
         became_unreachable=found.became_unreachable,
+        removed=tuple(ids),
     )
-    # The removed accounts are not named in the result, but it is about them.
     keep(topic, study, effect, [*ids, *names, *found.became_unreachable])
     return effect
 

@@ -93,6 +93,16 @@ class Sensitivity:
     after: float
     variations: tuple[Variation, ...]
 
+    @property
+    def fragile(self) -> bool:
+        """Whether another setting halves the targets' worth or the equilibrium's correlation."""
+        return any(
+            share is not None and share < 0.5
+            for variation in self.variations
+            if variation.kind != "sub-network"
+            for share in (variation.correlation, variation.retained)
+        )
+
 
 @dataclass(frozen=True)
 class Moved:
@@ -108,10 +118,12 @@ class Moved:
 class Effect:
     """What some accounts do to the `compared` users, who are solved with and without them.
 
-    `with_accounts` and `without_accounts` are mean opinions.
+    `with_accounts` and `without_accounts` are mean opinions. `removed` holds the accounts' ids,
+    and `bots` says that they are just those flagged as bots.
     """
 
     accounts: int
+    bots: bool
     compared: int
     with_accounts: float
     without_accounts: float
@@ -123,6 +135,7 @@ class Effect:
     error_bound: float
     moved: tuple[Moved, ...]
     became_unreachable: tuple[str, ...]
+    removed: tuple[str, ...]
 
 
 @dataclass(frozen=True)

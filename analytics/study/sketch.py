@@ -4,6 +4,8 @@ from dataclasses import dataclass
 
 import networkx as nx
 import numpy as np
+from scipy.optimize import linear_sum_assignment
+from scipy.spatial.distance import cdist
 
 from analytics.arrays import Floats, Indices
 from analytics.network import Network
@@ -12,6 +14,8 @@ MOST_USERS = 600
 FOLLOWS_EACH = 3
 _MOST_TARGETS = 200
 _MOST_CENTRAL = 50
+_PLACES_PER_USER = 3
+_GOLDEN_ANGLE = np.pi * (3 - 5**0.5)
 
 
 @dataclass(frozen=True, eq=False)
@@ -47,7 +51,14 @@ def _lay_out(size: int, links: Indices) -> Floats:
     graph.add_edges_from(links.tolist())
     points = np.array(list(nx.spring_layout(graph, iterations=80, seed=0).values()))
     points -= np.median(points, axis=0)
-    # Springs leave a dense knot and far outliers. Even density on a disc keeps each user visible.
-    radii = np.sqrt((np.hypot(*points.T).argsort().argsort() + 0.5) / size)
-    angles = np.arctan2(points[:, 1], points[:, 0])
-    return np.column_stack([radii * np.cos(angles), radii * np.sin(angles)])
+    # Springs leave a dense knot and far outliers, so distances from the middle are evened out.
+    ranks = np.hypot(*points.T).argsort().argsort()
+    wanted = _on_disc((ranks + 0.5) / size, np.arctan2(points[:, 1], points[:, 0]))
+    # Each user then takes a place of their own on a spiral, so that none hides another.
+    count = _PLACES_PER_USER * size
+    places = _on_disc(1.2 * np.arange(count) / count, _GOLDEN_ANGLE * np.arange(count))
+    return np.asarray(places[linear_sum_assignment(cdist(wanted, places, "sqeuclidean"))[1]])
+
+
+def _on_disc(areas: Floats, angles: Floats) -> Floats:
+    return np.column_stack([np.cos(angles), np.sin(angles)]) * np.sqrt(areas)[:, np.newaxis]

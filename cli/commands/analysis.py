@@ -8,6 +8,7 @@ from analytics.choices import Dynamics
 from cli.analysis_options import PANEL, ModelOptions, Seed, Top, with_option_groups
 from cli.options import DEFAULT_TOPIC, AsJson, TopicName
 from cli.output import say, show_facts, show_json, show_next, show_table
+from cli.run_output import show_accounts
 from cli.session import working_on
 from cli.wording import counted, figure
 
@@ -69,7 +70,7 @@ def centrality(
     if as_json:
         show_json(found)
         return
-    show_table(
+    show_accounts(
         ["Rank", "Id", "Handle", "HIC", "Stubborn", "Followers", "Rate"],
         (
             (rank, user.id, user.handle, user.hic, user.stubborn, user.followers, user.rate)

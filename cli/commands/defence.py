@@ -13,11 +13,12 @@ from cli.analysis_options import (
     ModelOptions,
     Top,
     listed_accounts,
+    listed_targets,
     with_option_groups,
 )
 from cli.options import DEFAULT_TOPIC, AsJson, TopicName
 from cli.output import say, show_json, show_table
-from cli.run_output import run_document, show_run
+from cli.run_output import run_document, show_accounts, show_run
 from cli.session import working_on
 from graph.errors import UsageError
 
@@ -96,7 +97,7 @@ def what_if(
 
     Example: stubborn what-if --user 12 --user 40 --topic demo
     """
-    targets = [*map(_target, user or ()), *((name, None) for name in listed_accounts(listed))]
+    targets = [*map(_target, user or ()), *listed_targets(listed)]
     if not targets:
         raise UsageError("Name the targets with --user ID or --from FILE.")
     from analytics.study.targets import starting_point, what_if
@@ -126,7 +127,7 @@ def _show_effect(effect: "Effect", top: int) -> None:
         ],
     )
     if effect.moved:
-        show_table(
+        show_accounts(
             ["Id", "Handle", "With", "Without"],
             ((m.id, m.handle, m.with_accounts, m.without_accounts) for m in effect.moved),
             "\nWho moves most",
@@ -143,11 +144,11 @@ def _show_removals(removals: "Removals") -> None:
     if not removals.ranking:
         say("None of these accounts is stubborn, so there is nothing to rank.")
         return
-    show_table(
+    show_accounts(
         ["Id", "Handle", "Opinion", "HIC", "Change in mean", "Become unreachable"],
         (
             (one.id, one.handle, one.opinion, one.hic, one.effect, one.became_unreachable)
             for one in removals.ranking
         ),
-        "Stubborn accounts, by the effect of removing each alone",
+        "\nStubborn accounts, by the effect of removing each alone",
     )

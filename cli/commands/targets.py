@@ -152,7 +152,8 @@ def robustness(
         ["Variation", "Solved", "Mean", "Correlation", "Before", "After", "Same", "Kept"],
         (
             (
-                *(one.label, one.solved, one.mean, one.correlation, one.before, one.after),
+                *(one.label, one.solved, *map(wording.figure, (one.mean, one.correlation))),
+                *(wording.amount(goal, value) for value in (one.before, one.after)),
                 *map(wording.percent, (one.overlap, one.retained)),
             )
             for one in found.variations

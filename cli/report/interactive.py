@@ -1,6 +1,7 @@
 """A chart as a Plotly figure, for the page."""
 
 import html
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -9,6 +10,7 @@ from numpy.typing import ArrayLike
 from cli.report.chart import FAINT, INK, OPINION_SCALE, Axis, Chart, Mark, Series
 
 _FEW_TICKS = 6
+_SMALLEST_PLAIN = 0.001
 
 
 def plotly_figure(chart: Chart) -> dict[str, Any]:
@@ -16,7 +18,7 @@ def plotly_figure(chart: Chart) -> dict[str, Any]:
     layout: dict[str, Any] = {
         "font": {"family": "system-ui, sans-serif", "size": 12, "color": INK},
         "margin": {"l": 8, "r": 8, "t": 8, "b": 8},
-        "legend": {"orientation": "h", "x": 0, "y": 1.01, "yanchor": "bottom"},
+        "legend": {"orientation": "h", "y": 1.01, "yanchor": "bottom", "tracegroupgap": 0},
         "showlegend": sum(bool(series.name) for series in chart.series) > 1,
         "hovermode": "closest",
         "hoverlabel": {"bgcolor": "white", "align": "left", "font": {"color": INK}},
@@ -31,7 +33,8 @@ def plotly_figure(chart: Chart) -> dict[str, Any]:
         layout["xaxis"] = {"visible": False}
         layout["yaxis"] = {"visible": False, "scaleanchor": "x"}
         layout["coloraxis"] = _opinion_colours()
-    return {"data": list(map(_trace, chart.series)), "layout": layout}
+    keys = [_key(series) for series in chart.series if series.opinions is not None]
+    return {"data": [*map(_trace, chart.series), *keys], "layout": layout}
 
 
 def _axis(axis: Axis, values: list[ArrayLike]) -> dict[str, Any]:
@@ -41,12 +44,13 @@ def _axis(axis: Axis, values: list[ArrayLike]) -> dict[str, Any]:
         "gridcolor": FAINT,
         "zeroline": False,
         "automargin": True,
-        "exponentformat": "power",
-        "minexponent": 5,
+        "exponentformat": "none",
     }
     every = np.concatenate([np.ravel(part) for part in values])
     if axis.log and every.size and every.max() > 100 * every.min():
         settings["dtick"] = 1  # Powers of ten only.
+    if axis.log and every.size and every.min() < _SMALLEST_PLAIN:
+        settings["exponentformat"] = "power"
     if axis.whole and np.ptp(every) <= _FEW_TICKS:
         settings["dtick"] = 1
     return settings
@@ -66,7 +70,7 @@ def _opinion_colours() -> dict[str, Any]:
             "thickness": 10,
             "outlinewidth": 0,
             "tickvals": [0, 0.5, 1],
-            "ticktext": ["0 against", "0.5", "1 for"],
+            "ticktext": ["0 against", "0.5", "1 in favour"],
         },
     }
 
@@ -75,10 +79,10 @@ def _trace(series: Series) -> dict[str, Any]:
     trace: dict[str, Any] = {
         "type": "scatter",
         "name": series.name,
-        "showlegend": bool(series.name),
+        "legendgroup": series.name,
+        "showlegend": bool(series.name) and series.opinions is None,
         "x": _numbers(series.x),
         "y": _numbers(series.y),
-        "opacity": series.opacity,
         "hoverinfo": "x+y+name" if series.name else "skip",
     }
     if series.notes:
@@ -91,13 +95,20 @@ def _trace(series: Series) -> dict[str, Any]:
     if series.opinions is not None:
         marker |= {"color": _numbers(series.opinions), "coloraxis": "coloraxis"}
     if series.mark is Mark.POINTS:
-        outline = {"line": {"color": INK, "width": series.width}, "opacity": 1}
+        outline = {"line": {"color": INK, "width": series.width}, "opacity": series.opacity}
         return trace | {"mode": "markers", "marker": marker | outline}
     dash = "dash" if series.dashed else "solid"
+    trace["opacity"] = series.opacity
     trace["line"] = {"color": series.colour, "width": series.width, "dash": dash}
     if series.mark is Mark.AREA:
         trace |= {"fill": "tozeroy", "fillcolor": f"{series.colour}30"}
     return trace | {"mode": "lines+markers" if series.shape else "lines", "marker": marker}
+
+
+def _key(series: Series) -> dict[str, Any]:
+    """A legend entry for points of many colours, which shows their shape alone."""
+    size = float(np.min(series.size)) + 2
+    return _trace(replace(series, x=[np.nan], y=[np.nan], size=size, opinions=None, notes=()))
 
 
 def _numbers(values: ArrayLike) -> object:

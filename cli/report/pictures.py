@@ -4,6 +4,7 @@ from collections.abc import Iterable
 from pathlib import Path
 
 import numpy as np
+from matplotlib.artist import setp
 from matplotlib.axes import Axes
 from matplotlib.cm import ScalarMappable
 from matplotlib.colors import LinearSegmentedColormap, Normalize
@@ -49,7 +50,10 @@ def _figure(chart: Chart) -> Figure:
         plot.set_axis_off()
         figure.colorbar(_OPINIONS, ax=plot, label="Opinion", shrink=0.5)
     if sum(bool(series.name) for series in chart.series) > 1:
-        figure.legend(loc="outside lower center", ncols=3, frameon=False)
+        legend = figure.legend(loc="outside lower center", ncols=5, frameon=False, columnspacing=1)
+        if not chart.axes:
+            # Colour stands for opinion, so the keys show shape alone.
+            setp(legend.legend_handles, facecolor=FAINT, sizes=[60])
     return figure
 
 

@@ -52,7 +52,7 @@ def densities(run: Run) -> Chart:
         series.append(
             Series("Threshold", Mark.LINE, [goal.threshold] * 2, [0, height], INK, width=1)
         )
-    axes = Axis("Opinion (0 against, 1 for)"), Axis("Density of solved users")
+    axes = Axis("Opinion (0 against, 1 in favour)"), Axis("Density of solved users")
     return Chart(f"density-{goal.objective}", wording.aim(goal), series, axes)
 
 

@@ -78,11 +78,12 @@ def variations(sensitivity: Sensitivity) -> Table:
     """A robustness study."""
     goal = sensitivity.goal
     return _table(
-        ["Variation", "Solved", "Correlation", "Before", "After", "Same", "Kept", "Note"],
+        ["Variation", "Solved", "Mean", "Correlation", "Before", "After", "Same", "Kept", "Note"],
         (
             [
                 one.label,
                 _count(one.solved),
+                _figure(one.mean),
                 _figure(one.correlation),
                 *(Cell(amount(goal, value), value) for value in (one.before, one.after)),
                 *(Cell(percent(share), share) for share in (one.overlap, one.retained)),

@@ -22,7 +22,7 @@ def debate(topic):
         ("optimize -k 2 --objective threshold", "number of users above 0.6"),
         ("compare -k 2", "Lower the mean opinion"),
         ("robustness -k 2 --samples 1", "30% stubborn on each side"),
-        ("impact --bots --rank", "with the 3 accounts"),
+        ("impact --bots --rank", "with the 3 flagged bots"),
         ("impact", "by the effect of removing each"),
         (f"what-if --user {small_debate.DEPENDENT}", "Targeting 1 user lowers"),
     ],

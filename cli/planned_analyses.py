@@ -1,0 +1,158 @@
+"""The analyses that a config file asks for, as work that a run can do or leave."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from enum import StrEnum
+from typing import TypeVar
+
+from analytics.choices import Dynamics, Method, Objective, Search
+from analytics.study import comparison, defence, opinions, targets
+from analytics.study.accounts import Accounts
+from cli.analysis_options import ModelOptions
+from cli.report.page import report
+from cli.report.settings import FigureFormat, Presentation
+from cli.wording import counted, figure, finding, impact_finding
+from graph.errors import UsageError
+from graph.progress import Progress
+from graph.topic import Topic
+from ingest.jobs.config import Analysis, Centrality, Config, Impact, Report, Simulate, Targets
+from ingest.sources.sections import suggestion
+
+Choice = TypeVar("Choice", bound=StrEnum)
+
+
+@dataclass(frozen=True)
+class Planned:
+    """An analysis. Equal `settings` on equal data give an equal result, which `work` sums up."""
+
+    name: str
+    settings: object
+    work: Callable[[Topic, Progress], str]
+
+
+def planned_analyses(config: Config) -> list[Planned]:
+    """In the order of running, with the equilibrium first. Raises UsageError for a bad value."""
+    model = _model(config)
+    planned = [
+        *([_centrality(model, config.centrality)] if config.centrality else []),
+        *(_optimize(model, table) for table in config.optimize),
+        *([_compare(model, config.compare)] if config.compare else []),
+        *([_robustness(model, config.robustness)] if config.robustness else []),
+        *([_impact(model, config.impact)] if config.impact else []),
+        *([_simulate(model, config.simulate)] if config.simulate else []),
+    ]
+    return [_equilibrium(model), *planned] if planned or config.analysis or config.report else []
+
+
+def planned_report(config: Config, table: Report) -> Planned:
+    """The report, which is about the file's last `[[optimize]]`."""
+    model = _model(config)
+    scope = model.scope()
+    goal = model.goal(_objective(config.optimize[-1]) if config.optimize else None)
+    presentation = Presentation(
+        table.pseudonymise, table.figures, FigureFormat(table.figure_format)
+    )
+
+    def work(topic: Topic, progress: Progress) -> str:
+        table.path.parent.mkdir(parents=True, exist_ok=True)
+        report(topic, table.path, None, goal, scope, presentation, progress)
+        return f"Wrote {table.path}."
+
+    return Planned("report", (scope, goal, presentation, table.path), work)
+
+
+def _model(config: Config) -> ModelOptions:
+    return ModelOptions(**(config.analysis or Analysis()).model_dump())
+
+
+def _equilibrium(model: ModelOptions) -> Planned:
+    scope, threshold = model.scope(), model.goal().threshold
+
+    def work(topic: Topic, progress: Progress) -> str:
+        found = opinions.equilibrium(topic, scope, threshold, progress)
+        return (
+            f"The mean opinion of {counted(found.solved, 'solved user')} is {figure(found.mean)}."
+        )
+
+    return Planned("equilibrium", (scope, threshold), work)
+
+
+def _centrality(model: ModelOptions, table: Centrality) -> Planned:
+    scope, given = model.scope(), table.model_dump(exclude_none=True)
+
+    def work(topic: Topic, progress: Progress) -> str:
+        found = opinions.centrality(topic, scope=scope, progress=progress, **given)
+        return f"Ranked the top {counted(len(found.users), 'user')}."
+
+    return Planned("centrality", (scope, given), work)
+
+
+def _optimize(model: ModelOptions, table: Targets) -> Planned:
+    scope, goal, search = model.scope(), model.goal(_objective(table)), _search(table)
+
+    def work(topic: Topic, progress: Progress) -> str:
+        run = targets.optimize(topic, table.k, goal, search, scope, progress=progress)
+        return f"{finding(run)} Stored as {run.id}."
+
+    return Planned(f"optimize {goal.objective}", (scope, goal, search, table.k), work)
+
+
+def _compare(model: ModelOptions, table: Targets) -> Planned:
+    scope, search, chosen = model.scope(), _search(table), _objective(table)
+    goals = [model.goal(objective) for objective in ([chosen] if chosen else Objective)]
+
+    def work(topic: Topic, progress: Progress) -> str:
+        comparison.compare(topic, table.k, goals, search, scope, progress)
+        return f"Compared the methods on {counted(len(goals), 'objective')}."
+
+    return Planned("compare", (scope, goals, search, table.k), work)
+
+
+def _robustness(model: ModelOptions, table: Targets) -> Planned:
+    scope, goal, search = model.scope(), model.goal(_objective(table)), _search(table)
+
+    def work(topic: Topic, progress: Progress) -> str:
+        found = comparison.robustness(topic, table.k, goal, search, scope=scope, progress=progress)
+        return f"Tried {counted(len(found.variations), 'variation')}."
+
+    return Planned("robustness", (scope, goal, search, table.k), work)
+
+
+def _impact(model: ModelOptions, table: Impact) -> Planned:
+    scope, accounts = model.scope(), Accounts(listed=table.users, bots=table.bots)
+    given = table.model_dump(include={"top"}, exclude_none=True)
+    given["threshold"] = model.goal().threshold
+
+    def work(topic: Topic, progress: Progress) -> str:
+        effect = defence.impact(topic, accounts, scope=scope, progress=progress, **given)
+        return impact_finding(effect)
+
+    return Planned("impact", (scope, accounts, given), work)
+
+
+def _simulate(model: ModelOptions, table: Simulate) -> Planned:
+    scope, dynamics = model.scope(), Dynamics(**table.model_dump(exclude_none=True))
+
+    def work(topic: Topic, progress: Progress) -> str:
+        opinions.simulate(topic, dynamics, scope, progress)
+        return f"Simulated {counted(dynamics.steps, 'step')}."
+
+    return Planned("simulate", (scope, dynamics), work)
+
+
+def _objective(table: Targets) -> Objective | None:
+    return _chosen(Objective, table.objective) if table.objective else None
+
+
+def _search(table: Targets) -> Search:
+    given = table.model_dump(include={"shortlist", "candidates", "exclude"}, exclude_none=True)
+    return Search(_chosen(Method, table.method or Method.GREEDY), **given)
+
+
+def _chosen(choices: type[Choice], word: str) -> Choice:
+    try:
+        return choices(word.lower().replace("_", "-"))
+    except ValueError:
+        known = [choice.value for choice in choices]
+        what = choices.__name__.lower()
+        raise UsageError(f"unknown {what} {word!r}; {suggestion(word, known)}") from None

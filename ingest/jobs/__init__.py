@@ -1,0 +1,1 @@
+"""A topic's config file, its schedule, and the history of its runs."""

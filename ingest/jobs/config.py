@@ -1,0 +1,194 @@
+"""The settings of a config file, table by table."""
+
+from contextlib import suppress
+from datetime import UTC, date, datetime, timedelta
+from pathlib import Path
+from typing import Annotated, Any, Literal, Self
+
+from pydantic import BeforeValidator, Field, ValidationInfo, model_validator
+
+from ingest.classifier.settings import (
+    DEFAULT_ENCODER,
+    DEFAULT_MINUTES,
+    SCRATCH,
+    Precision,
+    Scoring,
+    Training,
+)
+from ingest.jobs.schedule import Schedule
+from ingest.selection import Selection
+from ingest.sources.kinds import AnySource
+from ingest.sources.sections import Count, Duration, Location, Section, Whole, Word, Words, as_list
+
+CONFIG_FORMAT = 1
+
+
+class Labels(Section):
+    """Keywords for each side, a file of labels, or both."""
+
+    pro: Words = ()
+    anti: Words = ()
+    file: Location | None = None
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        if bool(self.pro) != bool(self.anti) or not (self.pro or self.file):
+            raise ValueError("give keywords for both pro and anti, or a file of labels")
+        return self
+
+
+def _encoder(name: Any, info: ValidationInfo) -> Any:
+    folder = (info.context or {}).get("folder")
+    if folder and isinstance(name, str) and name.strip() not in ("", SCRATCH):
+        path = folder / Path(name.strip()).expanduser()
+        if path.is_dir() or name.startswith((".", "~")):
+            return str(path.resolve())
+    return name
+
+
+class Classifier(Section):
+    """The options of `train` and `score`."""
+
+    encoder: Annotated[str, BeforeValidator(_encoder)] = DEFAULT_ENCODER
+    source: Location | None = Field(None, alias="from")
+    self_train: bool | None = None
+    minutes: float = DEFAULT_MINUTES
+    epochs: Whole | None = None
+    seed: Whole = 0
+    as_is: bool = False
+    pro_class: Word | None = None
+    anti_class: Word | None = None
+    retrain_after: Duration = timedelta()
+    scheduler: str | None = None
+    precision: Precision = Precision.AUTO
+
+    def training(self) -> Training:
+        """How to train."""
+        return Training(**self.model_dump(exclude={"retrain_after", "scheduler", "precision"}))
+
+    def scoring(self) -> Scoring:
+        """How to score."""
+        return Scoring(self.scheduler, self.precision)
+
+
+# From here on a key that is left out is None, and takes the default of its command.
+
+
+class Analysis(Section):
+    """The options that every analysis shares."""
+
+    stubborn_below: float | None = None
+    stubborn_above: float | None = None
+    stubborn_share: float | None = None
+    min_tweets: Whole | None = None
+    retweets_as_follows: bool | None = None
+    threshold: float | None = None
+    agent_rate: float | None = None
+    agent_opinion: Whole | None = None
+
+
+class Centrality(Section):
+    """The options of `centrality`."""
+
+    top: Count | None = None
+
+
+class Targets(Section):
+    """The options of `optimize`, `compare` and `robustness`."""
+
+    k: Count = 10
+    objective: str | None = None
+    method: str | None = None
+    shortlist: Whole | None = None
+    candidates: Words | None = None
+    exclude: Words | None = None
+
+
+class Impact(Section):
+    """The options of `impact`."""
+
+    users: Words = ()
+    bots: bool = False
+    top: Count | None = None
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        if not (self.users or self.bots):
+            raise ValueError("name the accounts in users, or set bots = true")
+        return self
+
+
+class Simulate(Section):
+    """The options of `simulate`."""
+
+    steps: Whole | None = None
+    c: float | None = None
+    delta: float | None = None
+    noise: float | None = None
+    start: float | None = None
+    seed: Whole | None = None
+
+
+class Report(Section):
+    """The options of `report`."""
+
+    path: Location
+    pseudonymise: bool = False
+    figures: Location | None = None
+    figure_format: Literal["png", "svg"] = "png"
+
+
+def _moment(value: Any, info: ValidationInfo) -> datetime:
+    if isinstance(value, str):
+        text = value.strip()
+        with suppress(ValueError):
+            value = datetime.fromisoformat(text)
+            value = date.fromisoformat(text)
+    if isinstance(value, datetime):
+        return value.replace(tzinfo=value.tzinfo or UTC)
+    if isinstance(value, date):
+        # A last day is meant whole.
+        day = value + timedelta(days=info.field_name == "until" and value < date.max)
+        return datetime(day.year, day.month, day.day, tzinfo=UTC)
+    raise ValueError("write a day as 2026-01-31, or a time as 2026-01-31T18:00:00Z")
+
+
+Moment = Annotated[datetime, BeforeValidator(_moment)]
+
+
+class Config(Section):
+    """A topic as its file describes it."""
+
+    format: Count = CONFIG_FORMAT
+    topic: Word | None = None
+    keywords: Words = ()
+    since: Moment | None = None
+    until: Moment | None = None
+    schedule: Schedule | None = None
+    sources: Annotated[tuple[AnySource, ...], BeforeValidator(as_list)] = ()
+    labels: Labels | None = None
+    classifier: Classifier | None = None
+    analysis: Analysis | None = None
+    centrality: Centrality | None = None
+    optimize: Annotated[tuple[Targets, ...], BeforeValidator(as_list)] = ()
+    compare: Targets | None = None
+    robustness: Targets | None = None
+    impact: Impact | None = None
+    simulate: Simulate | None = None
+    report: Report | None = None
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        selection = self.selection()
+        if self.classifier:
+            self.classifier.training()
+        for number, source in enumerate(self.sources):
+            source.check(selection)
+            for other in self.sources[:number]:
+                if source.title == other.title:
+                    raise ValueError(f"two sources are called {source.title!r}; give each a name")
+        return self
+
+    def selection(self) -> Selection:
+        """Which tweets belong to the topic."""
+        return Selection(self.keywords, self.since, self.until)

@@ -1,0 +1,134 @@
+"""Mastodon: a hashtag's timeline, following lists, and deleted statuses, as one server has them."""
+
+import re
+from typing import Any
+from urllib.parse import quote, urlsplit
+
+from graph.jobs import State
+from graph.records import Tweet, User
+from ingest.formats.platforms import mastodon
+from ingest.formats.platforms.origin import Origin
+from ingest.problems import Item
+from ingest.sources.deletions import Deletions
+from ingest.sources.following import FollowingLists, ListPage, UnavailableError
+from ingest.sources.harvest import Harvest
+from ingest.sources.http import Client, RefusedError, Reply, SourceError
+from ingest.sources.sections import Word
+from ingest.sources.source import Api
+
+_STATUSES_PER_PAGE = 40
+_GONE = (404, 410)
+
+
+class MastodonTag(Api):
+    """Statuses with a hashtag: first those after the newest stored, then those before the oldest.
+
+    Ids are never compared, since they are opaque: a page lists its newest status first.
+    """
+
+    kind = "mastodon-tag"
+
+    tag: Word
+
+    def subject(self) -> str:
+        return "#" + self.tag.removeprefix("#").lower()
+
+    def collect(self, harvest: Harvest) -> None:
+        with self.connect() as client:
+            if harvest.cursors["timeline"]:
+                self._walk(client, harvest, "min_id")
+            if "max_id" in harvest.cursors["timeline"] or not harvest.cursors["timeline"]:
+                self._walk(client, harvest, "max_id")
+
+    def _walk(self, client: Client, harvest: Harvest, end: str) -> None:
+        path = f"/api/v1/timelines/tag/{quote(self.tag.removeprefix('#'), safe='')}"
+        origin = Origin(self.title)
+        while size := harvest.room(_STATUSES_PER_PAGE):
+            state = harvest.cursors["timeline"]
+            statuses = client.get(path, {"limit": size, end: state.get(end)}, list).body
+            items = [item for status in statuses for item in mastodon.status_items(status, origin)]
+            if statuses:
+                edge = statuses[0 if end == "min_id" else -1]["id"]
+                if edge == state.get(end):
+                    raise SourceError(f"{client.host} sends one page again and again.")
+                state = {"min_id": statuses[0]["id"]} | state | {end: edge}
+            ended = not statuses or (end == "max_id" and _all_too_old(harvest, items))
+            if ended and end == "max_id":
+                state.pop(end, None)
+            harvest.store(items, len(statuses), {"timeline": state})
+            if ended:
+                return
+
+
+class MastodonFollowing(FollowingLists):
+    """Whom accounts follow. A server knows the whole list only of its own accounts."""
+
+    kind = "mastodon-following"
+    page_size = 80
+    account_ids = r"[^@\s]+@[^@\s]+"
+
+    def page(self, client: Client, account: str, position: State, size: int) -> ListPage:
+        extras, expected = [], False
+        if not position:
+            found = _about_account(client, "lookup", {"acct": account.removeprefix("@")}, dict).body
+            extras = [self.user_of(found)]
+            expected = bool(found.get("following_count") or found.get("suspended"))
+            position = {
+                "id": found["id"],
+                "follower": extras[0].reference,
+                "local": "@" not in found["acct"],
+                "page": {},
+            }
+        path = f"{quote(position['id'], safe='')}/following"
+        reply = _about_account(client, path, position["page"] | {"limit": size}, list)
+        # A hidden list looks like an empty one.
+        if expected and not reply.body:
+            raise UnavailableError("it is hidden, or this server does not know it")
+        after = position | {"page": reply.next_page} if reply.next_page else None
+        return ListPage(position["follower"], reply.body, after, extras, position["local"])
+
+    def user_of(self, entry: Any) -> User:
+        return mastodon.user_of(entry)
+
+
+class MastodonDeletions(Deletions):
+    """Stored statuses of this server's own accounts that it no longer has."""
+
+    kind = "mastodon-deletions"
+    page_size = 1
+
+    def post_ids(self) -> str:
+        return rf"https?://{re.escape(urlsplit(self.url).netloc)}/.*/statuses/\w+"
+
+    def gone(self, client: Client, ids: list[str]) -> list[str]:
+        return [uri for uri in ids if _is_gone(client, uri.rpartition("/")[2])]
+
+
+def _all_too_old(harvest: Harvest, items: list[Item]) -> bool:
+    since = harvest.selection.since
+    times = [item.created_at for item in items if isinstance(item, Tweet) and item.created_at]
+    return bool(since and times and max(times) < since)
+
+
+def _is_gone(client: Client, status_id: str) -> bool:
+    try:
+        client.get(f"/api/v1/statuses/{status_id}", {})
+    except RefusedError as error:
+        if _says_gone(error):
+            return True
+        raise
+    return False
+
+
+def _about_account(client: Client, path: str, asked: dict[str, Any], expect: type) -> Reply:
+    try:
+        return client.get(f"/api/v1/accounts/{path}", asked, expect)
+    except RefusedError as error:
+        if _says_gone(error):
+            raise UnavailableError(error.said) from None
+        raise
+
+
+def _says_gone(error: RefusedError) -> bool:
+    # Mastodon gives its reason in JSON. A bare 404 comes from a wrong url or a proxy.
+    return error.status in _GONE and bool(error.said)

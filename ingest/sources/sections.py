@@ -1,0 +1,130 @@
+"""What every table of a config file shares: its strictness, and the kinds of value in it."""
+
+import difflib
+import re
+from collections.abc import Iterable
+from datetime import timedelta
+from pathlib import Path
+from typing import Annotated, Any
+
+from pydantic import (
+    AfterValidator,
+    BaseModel,
+    BeforeValidator,
+    ConfigDict,
+    Field,
+    ValidationInfo,
+    model_validator,
+)
+
+_UNITS = {"seconds": 1, "minutes": 60, "hours": 3600, "days": 86_400, "weeks": 604_800}
+_LONGEST_DURATION = timedelta(days=36_500)
+_OTHER_NAMES = {"kind": "holds", "column": "columns"}
+_SECRET_KEYS = re.compile("token|password|secret|bearer|api_key")
+
+
+def suggestion(word: str, known: Iterable[str]) -> str:
+    """The known word that was probably meant, or else all of them."""
+    known = list(known)
+    close = difflib.get_close_matches(word, known, n=1)
+    return f"did you mean {close[0]!r}?" if close else f"choose from {', '.join(known)}"
+
+
+def plain_key(key: str) -> str:
+    """A key as the settings spell it, so that a flag's spelling serves too."""
+    return key.strip().lower().replace("-", "_")
+
+
+def in_keys(message: str) -> str:
+    """A message that names a command's flags, with the keys that stand for them instead."""
+    return re.sub(
+        r"(?<!\S)--([a-z-]+)", lambda flag: _OTHER_NAMES.get(flag[1], plain_key(flag[1])), message
+    )
+
+
+class Section(BaseModel):
+    """A table of settings. An unknown key is an error that suggests the right one.
+
+    The validation context may hold `folder`, to which paths are relative, and `homes`, which
+    says for each key of the file where it belongs.
+    """
+
+    model_config = ConfigDict(frozen=True, allow_inf_nan=False, str_strip_whitespace=True)
+
+    @classmethod
+    def known_keys(cls) -> list[str]:
+        """The keys of this table."""
+        return [field.alias or name for name, field in cls.model_fields.items()]
+
+    @model_validator(mode="before")
+    @classmethod
+    def _check_keys(cls, table: Any, info: ValidationInfo) -> Any:
+        if not isinstance(table, dict):
+            return table
+        known, homes = cls.known_keys(), (info.context or {}).get("homes", {})
+        plain: dict[str, Any] = {}
+        for given, value in table.items():
+            key = plain_key(given)
+            if key in plain:
+                raise ValueError(f"{key!r} is given twice")
+            if key not in known:
+                raise ValueError(f"unknown key {given!r}; {_advice(key, known, homes)}")
+            plain[key] = value
+        return plain
+
+
+def _advice(key: str, known: list[str], homes: dict[str, str]) -> str:
+    if _SECRET_KEYS.search(key) and "token_env" in known:
+        return "keep secrets in the environment, and name the variable in 'token_env'"
+    if key in homes and not difflib.get_close_matches(key, known, cutoff=0.85):
+        return f"it belongs {homes[key]}"
+    return suggestion(key, known)
+
+
+def as_list(value: Any) -> Any:
+    """One value stands for a list of it."""
+    return value if isinstance(value, list | tuple) else [value]
+
+
+def _word(value: Any) -> Any:
+    if isinstance(value, str) and not value.strip():
+        raise ValueError("it is empty")
+    return str(value) if type(value) is int else value
+
+
+def _whole(value: Any) -> Any:
+    if isinstance(value, bool):
+        raise ValueError("write a whole number")
+    return value
+
+
+def _duration(value: Any) -> timedelta:
+    if isinstance(value, timedelta):
+        return value
+    text = str(value).strip().lower()
+    part = r"(\d+(?:\.\d+)?)\s*([a-z]+)\s*"
+    if re.fullmatch(f"(?:{part})+", text):
+        sizes = [
+            float(amount) * size
+            for amount, unit in re.findall(part, text)
+            for name, size in _UNITS.items()
+            if name.startswith(unit.removesuffix("s") or unit)
+        ]
+        if len(sizes) == len(re.findall(part, text)):
+            return timedelta(seconds=min(sum(sizes), _LONGEST_DURATION.total_seconds()))
+    raise ValueError('write a length of time with its unit, such as "90s", "15m", "6h" or "7d"')
+
+
+def _located(path: Path, info: ValidationInfo) -> Path:
+    if any(character < " " for character in str(path)):
+        raise ValueError("a backslash in double quotes is an escape; put the path in single quotes")
+    folder: Path = (info.context or {}).get("folder", Path())
+    return (folder / path.expanduser()).resolve()
+
+
+Whole = Annotated[int, BeforeValidator(_whole)]
+Count = Annotated[Whole, Field(gt=0)]
+Word = Annotated[str, BeforeValidator(_word)]
+Words = Annotated[tuple[Word, ...], BeforeValidator(as_list)]
+Duration = Annotated[timedelta, BeforeValidator(_duration)]
+Location = Annotated[Path, BeforeValidator(_word), AfterValidator(_located)]

@@ -1,0 +1,189 @@
+"""X API v2: recent search, following lists, and deleted posts."""
+
+import re
+from datetime import UTC, datetime, timedelta
+from typing import Any
+
+from pydantic import Field
+
+from graph.jobs import State
+from graph.records import User
+from ingest.formats.platforms import x_v2
+from ingest.formats.platforms.origin import Origin
+from ingest.problems import Item, Notice
+from ingest.selection import Selection
+from ingest.sources.deletions import Deletions
+from ingest.sources.following import FollowingLists, ListPage, UnavailableError
+from ingest.sources.harvest import Harvest
+from ingest.sources.http import Client, RefusedError, SourceError
+from ingest.sources.sections import Count, Whole, Word
+from ingest.sources.source import Api, Variable
+
+_FEWEST_POSTS, _MOST_POSTS = 10, 100
+_WINDOW = timedelta(days=7)
+_FIRST_ID_AT = datetime(2010, 11, 4, 1, 42, 54, 657_000, tzinfo=UTC)
+_USER_FIELDS = {"user.fields": "description,name,username"}
+_POST_FIELDS = _USER_FIELDS | {
+    "tweet.fields": "author_id,created_at,note_tweet,referenced_tweets",
+    "expansions": "author_id,referenced_tweets.id,referenced_tweets.id.author_id",
+}
+_NOT_FOUND = "resource-not-found"
+_UNAVAILABLE = (_NOT_FOUND, "not-authorized-for-resource", "resource-unavailable")
+
+
+class _X(Api):
+    url: str = "https://api.x.com"
+    token_env: Variable = "X_BEARER_TOKEN"
+    max_records: Count = 1000
+
+
+class XSearch(_X):
+    """Posts of the last seven days that match a query.
+
+    A pass runs from the newest post back to `since_id`, which moves on only when the pass ends.
+    """
+
+    kind = "x-search"
+
+    query: Word
+    max_records: Whole = Field(1000, ge=_FEWEST_POSTS)
+
+    def subject(self) -> str:
+        return self.query
+
+    def collect(self, harvest: Harvest) -> None:
+        until = harvest.selection.until
+        if until and until < datetime.now(UTC) - _WINDOW:
+            return
+        with self.connect() as client:
+            if "newest_id" in harvest.cursors["search"]:
+                self._pass(client, harvest, harvest.cursors["search"])
+            if not harvest.fetched.capped:
+                self._pass(client, harvest, _bounds(harvest.selection) | harvest.cursors["search"])
+
+    def _pass(self, client: Client, harvest: Harvest, state: State) -> None:
+        while size := harvest.room(_MOST_POSTS, _FEWEST_POSTS):
+            place = {name: state.get(name) for name in ("since_id", "until_id", "next_token")}
+            asked = {"query": self.query, "max_results": size} | place | _POST_FIELDS
+            try:
+                page = client.get("/2/tweets/search/recent", asked).body
+            except RefusedError as error:
+                if _mend(harvest, state, error):
+                    continue
+                harvest.store((), 0, {"search": _ended(state)})
+                return
+            items, meta = list(x_v2.reply_items(page, Origin(self.title))), page.get("meta")
+            if meta is None:
+                # Without `meta`, nothing says whether more pages follow.
+                harvest.store(items, len(page.get("data", ())), {})
+                raise SourceError(f"{client.host} sent a page with no results: {_said(page)}")
+            if "newest_id" in meta:
+                state = {"newest_id": meta["newest_id"]} | state | {"oldest_id": meta["oldest_id"]}
+            token = meta.get("next_token")
+            if token and token == state.get("next_token"):
+                raise SourceError(f"{client.host} sends one page again and again.")
+            state = state | {"next_token": token} if token else _ended(state)
+            begun = not token or "newest_id" in state
+            harvest.store(items, len(page.get("data", ())), {"search": state} if begun else {})
+            if not token:
+                return
+
+
+class XFollowing(_X, FollowingLists):
+    """Whom accounts follow."""
+
+    kind = "x-following"
+    page_size = 1000
+    account_ids = r"\d{1,19}"
+
+    def page(self, client: Client, account: str, position: State, size: int) -> ListPage:
+        follower, extras = position.get("follower", account), list[Item]()
+        if not re.fullmatch(self.account_ids, follower):
+            handle = follower.removeprefix("@")
+            if not re.fullmatch(r"\w{1,15}", handle, re.ASCII):
+                raise UnavailableError("that is neither an id nor a handle on X")
+            found = _about_account(client, f"/2/users/by/username/{handle}", {})
+            extras.append(profile := self.user_of(found["data"]))
+            follower = profile.reference
+        asked = {"max_results": size, "pagination_token": position.get("token")}
+        page = _about_account(client, f"/2/users/{follower}/following", asked)
+        if page.get("errors"):
+            extras.append(Notice(self.title, _said(page)))
+        token = page.get("meta", {}).get("next_token")
+        return ListPage(
+            follower,
+            page.get("data", []),
+            {"follower": follower, "token": token} if token else None,
+            extras,
+            complete="meta" in page and not page.get("errors"),
+        )
+
+    def user_of(self, entry: Any) -> User:
+        return x_v2.user_of(entry)
+
+
+class XDeletions(_X, Deletions):
+    """Stored posts that X no longer has."""
+
+    kind = "x-deletions"
+    page_size = _MOST_POSTS
+
+    def post_ids(self) -> str:
+        # Shorter numbers are more likely a table's row numbers than posts from before 2011.
+        return r"[1-8]\d{18}|[1-9]\d{16,17}"
+
+    def gone(self, client: Client, ids: list[str]) -> list[str]:
+        errors = client.get("/2/tweets", {"ids": ",".join(ids)}).body.get("errors", ())
+        missing = {e.get("resource_id") for e in errors if e.get("type", "").endswith(_NOT_FOUND)}
+        return [post for post in ids if post in missing]
+
+
+def _bounds(selection: Selection) -> State:
+    """The selection's dates as ids, so that posts outside them are not paid for."""
+    now = datetime.now(UTC)
+    return {
+        # An id is its time in milliseconds, followed by 22 bits.
+        name: str(((moment - _FIRST_ID_AT) // timedelta(milliseconds=1) << 22) - before)
+        for name, moment, before in (
+            ("since_id", selection.since, 1),
+            ("until_id", selection.until, 0),
+        )
+        if moment and now - _WINDOW < moment < now
+    }
+
+
+def _mend(harvest: Harvest, state: State, error: RefusedError) -> bool:
+    """Drop the part of the state that has grown too old, and say whether the pass can go on."""
+    named = [name for name in state if error.status == 400 and name in error.said]
+    if "since_id" in named:
+        harvest.warn("the last post fetched is over 7 days old; any from before then are missed")
+        del state["since_id"]
+    elif "next_token" in named and "oldest_id" in state:
+        del state["next_token"]
+        state["until_id"] = state["oldest_id"]
+    elif "until_id" in named:
+        harvest.warn("posts that the cap had put off are over 7 days old, and are missed")
+        return False
+    else:
+        raise error
+    return True
+
+
+def _ended(state: State) -> State:
+    since_id = state.get("newest_id") or state.get("since_id")
+    return {"since_id": since_id} if since_id else {}
+
+
+def _about_account(client: Client, path: str, asked: dict[str, Any]) -> Any:
+    """X answers 200 for an account that is gone or protected, with only `errors` in the body."""
+    page = client.get(path, asked | _USER_FIELDS).body
+    if "data" in page or ("meta" in page and "errors" not in page):
+        return page
+    if any(error.get("type", "").endswith(_UNAVAILABLE) for error in page.get("errors", ())):
+        raise UnavailableError(_said(page))
+    raise SourceError(f"{client.host} sent a page with no results: {_said(page)}")
+
+
+def _said(page: Any) -> str:
+    error = next(iter(page.get("errors", ())), {})
+    return str(error.get("detail") or error.get("title") or "no reason given")

@@ -1,0 +1,120 @@
+import dataclasses
+import os
+
+import pytest
+
+from cli.analysis_options import ModelOptions
+from cli.pipeline import run
+from graph.runs import runs
+from ingest.debate import ANTI_KEYWORDS, PRO_KEYWORDS, write_debate
+from ingest.jobs.config import Analysis
+from tests import small_debate
+
+EVERY_ANALYSIS = """
+[analysis]
+[centrality]
+[[optimize]]
+k = 2
+[[optimize]]
+k = 2
+objective = "min-variance"
+[compare]
+k = 2
+objective = "mean"
+[robustness]
+k = 1
+[impact]
+bots = true
+[simulate]
+steps = 20
+"""
+
+
+@pytest.fixture
+def statuses(topic, tmp_path):
+    def after_running(text):
+        (tmp_path / "topic.toml").write_text(text, encoding="utf-8")
+        return {
+            step.name: step.error or step.status
+            for step in run(topic, tmp_path / "topic.toml").steps
+        }
+
+    return after_running
+
+
+def test_the_config_carries_every_shared_option():
+    assert set(Analysis.known_keys()) == {field.name for field in dataclasses.fields(ModelOptions)}
+
+
+def test_analyses_are_repeated_only_when_the_data_changes(topic, statuses):
+    small_debate.store(topic)
+    first = statuses(EVERY_ANALYSIS)
+    assert list(first.values()) == ["done"] * 8
+    assert statuses(EVERY_ANALYSIS) == dict.fromkeys(first, "unchanged")
+    assert len(runs(topic)) == 2
+    small_debate.change(topic)
+    assert statuses(EVERY_ANALYSIS) == first
+    assert [stored.stale for stored in runs(topic)] == [True, True, False, False]
+
+
+def test_the_configs_choices_reach_the_run_and_a_change_redoes_only_its_part(topic, statuses):
+    small_debate.store(topic)
+    config = "[analysis]\nagent_opinion = 0\nstubborn_below = 0.15\n[optimize]\nk = "
+    statuses(config + "2")
+    assert statuses(config + "3") == {"equilibrium": "unchanged", "optimize mean": "done"}
+    latest = runs(topic)[-1]
+    assert [target.id for target in latest.targets] == small_debate.dense_greedy(3, agent=0)
+    assert latest.basis.stubborn_below == 0.15
+
+
+def test_a_result_replaced_by_hand_is_made_again(topic, statuses, stubborn):
+    small_debate.store(topic)
+    statuses("[analysis]")
+    assert stubborn("equilibrium", "--stubborn-share", 0.2).status == 0
+    assert statuses("[analysis]") == {"equilibrium": "done"}
+
+
+def test_the_report_is_written_when_it_is_outdated_or_missing(topic, statuses, tmp_path):
+    small_debate.store(topic)
+    config, page = '[optimize]\nk = 2\n[report]\npath = "out/r.html"', tmp_path / "out" / "r.html"
+    assert statuses(config)["report"] == "done"
+    assert set(statuses(config).values()) == {"unchanged"}
+    page.unlink()
+    assert statuses(config + "\npseudonymise = true")["report"] == "done"
+    assert small_debate.IDS[20] not in page.read_text(encoding="utf-8")
+
+
+def test_steps_that_need_a_failed_one_are_skipped(statuses):
+    found = statuses('[labels]\npro = "a"\nanti = "b"\n[optimize]')
+    assert "holds no data" in found.pop("label")
+    assert found == dict.fromkeys(["train", "equilibrium", "optimize mean"], "skipped")
+
+
+def test_one_impossible_analysis_does_not_stop_the_next(topic, statuses):
+    small_debate.store(topic)
+    found = statuses("[optimize]\nk = 500\n[impact]\nbots = true")
+    assert "500" in found["optimize mean"]
+    assert found["impact"] == "done"
+
+
+def test_raw_files_become_targets_and_new_tweets_are_scored_without_retraining(
+    topic, statuses, tmp_path
+):
+    inbox = tmp_path / "inbox"
+    inbox.mkdir()
+    for path in write_debate(inbox):
+        os.utime(path, (0, 0))
+    config = f"""
+        sources = [{{kind = "folder", path = "inbox", name = "files", settle = "0s"}}]
+        labels = {{pro = {list(PRO_KEYWORDS)}, anti = {list(ANTI_KEYWORDS)}}}
+        classifier = {{encoder = "scratch", epochs = 1, self_train = false, retrain_after = "1d"}}
+        analysis.stubborn_share = 0.1
+        optimize.k = 3
+    """
+    first = statuses(config)
+    assert list(first.values()) == ["done"] * 6
+    assert statuses(config) == dict.fromkeys(first, "unchanged")
+    (inbox / "more.csv").write_text("id,user_id,text\nt-new,newcomer,hello there\n")
+    (inbox / "who.csv").write_text(f"id,description\nnewcomer,{PRO_KEYWORDS[0]}\n")
+    assert statuses(config) == first | {"train": "unchanged"}
+    assert len(runs(topic)) == 2

@@ -1,0 +1,90 @@
+from datetime import UTC, datetime
+
+import pytest
+
+from ingest.selection import Selection
+from ingest.sources.mastodon import MastodonDeletions, MastodonFollowing, MastodonTag
+from ingest.sources.source import fetch
+from tests.contents import follows, tweets
+from tests.ingest.sources.servers.base import TOKEN, Answer
+
+
+def tag(mastodon, **settings):
+    return MastodonTag(url=mastodon.url, tag="#Brexit", **settings)
+
+
+def lists(mastodon, *accounts, **settings):
+    return MastodonFollowing(url=mastodon.url, accounts=accounts, refresh="0s", **settings)
+
+
+def test_polling_skips_nothing_when_more_than_a_page_is_new(topic, mastodon):
+    mastodon.post(50)
+    assert fetch(topic, tag(mastodon)).tweets == 50
+    mastodon.post(95)
+    assert fetch(topic, tag(mastodon)).records == 95
+    assert fetch(topic, tag(mastodon)).records == 0
+    assert [tweet["text"] for tweet in tweets(topic).values()] == ["Tea & #brexit"] * 145
+
+
+def test_capped_runs_close_in_on_both_ends_and_read_nothing_twice(topic, mastodon):
+    mastodon.post(70)
+    records = []
+    for arriving in (45, 0, 0, 0):
+        records.append(fetch(topic, tag(mastodon, max_records=30)).records)
+        mastodon.post(arriving)
+    assert (records, len(tweets(topic))) == ([30, 30, 30, 25], 115)
+
+
+def test_the_walk_back_ends_before_the_topics_first_day(topic, mastodon):
+    mastodon.post(200, day="2025-01-01")
+    mastodon.post(10)
+    fetched = fetch(topic, tag(mastodon), Selection(since=datetime(2026, 1, 1, tzinfo=UTC)))
+    assert (fetched.tweets, fetched.records) == (10, 80)
+
+
+def test_a_token_is_sent_only_where_the_source_names_one(topic, mastodon):
+    fetch(topic, tag(mastodon))
+    fetch(topic, tag(mastodon, token_env="MASTODON_TOKEN"))
+    assert [request.token for request in mastodon.requests] == [None, TOKEN]
+
+
+def test_lists_follow_the_link_header_but_never_to_another_host(topic, mastodon, elsewhere):
+    mastodon.following["ann"] = [f"f{number}@far.test" for number in range(170)]
+    mastodon.links_to = elsewhere.url
+    assert fetch(topic, lists(mastodon, "@ann", token_env="MASTODON_TOKEN")).follows == 170
+    assert elsewhere.requests == []
+
+
+def test_lists_default_to_the_authors_and_apply_unfollows(topic, mastodon):
+    mastodon.post(author="ann")
+    fetch(topic, tag(mastodon))
+    mastodon.following["ann"] = ["bob", "cat"]
+    assert fetch(topic, lists(mastodon)).follows == 2
+    mastodon.following["ann"] = ["cat"]
+    assert fetch(topic, lists(mastodon)).unfollows == 1
+    assert follows(topic)[0][0] == next(iter(tweets(topic).values()))["author"]
+
+
+def test_hidden_and_missing_lists_are_reported_and_remove_nothing(topic, mastodon):
+    mastodon.following["ann"] = ["bob"]
+    fetch(topic, lists(mastodon, "ann"))
+    mastodon.hidden.add("ann")
+    fetched = fetch(topic, lists(mastodon, "gone", "ann"))
+    assert (len(fetched.warnings), fetched.errors, len(follows(topic))) == (2, [], 1)
+
+
+def test_the_partial_list_of_a_remote_account_removes_nothing(topic, mastodon):
+    for known in (["bob"], ["cat"]):
+        mastodon.following["ann@far.test"] = known
+        fetch(topic, lists(mastodon, "ann@far.test"))
+    assert len(follows(topic)) == 2
+
+
+@pytest.mark.parametrize(("answer", "left"), [(None, 2), (Answer(b"<html></html>", 404), 3)])
+def test_a_status_is_removed_only_on_mastodons_own_word(topic, mastodon, answer, left):
+    mastodon.post(3)
+    fetch(topic, tag(mastodon))
+    del mastodon.statuses[1]
+    mastodon.after(0, answer)
+    fetch(topic, MastodonDeletions(url=mastodon.url))
+    assert len(tweets(topic)) == left

@@ -49,6 +49,12 @@ def require_agent(opinion: float) -> None:
         raise UsageError(f"An agent's opinion must be 0 or 1, and is {opinion}.")
 
 
+def _member(kind: type[StrEnum], name: str) -> StrEnum:
+    if name not in list(kind):
+        raise UsageError(f"The {kind.__name__.lower()} {name!r} is none of {', '.join(kind)}.")
+    return kind(name)
+
+
 def _require_seed(seed: int) -> None:
     if seed < 0:
         raise UsageError(f"--seed must be 0 or more, and is {seed}.")
@@ -107,7 +113,7 @@ class Goal:
     agent_rate: float | None = None
 
     def __post_init__(self) -> None:
-        object.__setattr__(self, "objective", Objective(self.objective))
+        object.__setattr__(self, "objective", _member(Objective, self.objective))
         require_fraction("--threshold", self.threshold)
         require_agent(self.agent_opinion)
         if self.agent_rate is not None:
@@ -144,7 +150,7 @@ class Search:
     exclude: Collection[str] = ()
 
     def __post_init__(self) -> None:
-        object.__setattr__(self, "method", Method(self.method))
+        object.__setattr__(self, "method", _member(Method, self.method))
         require_positive("--shortlist", self.shortlist)
 
 

@@ -45,7 +45,7 @@ def two_camps(users: int, follows: int, stubborn_share: float, seed: int = 0) ->
     random = np.random.default_rng(seed)
     camps = (random.random(users) < 0.45).astype(np.int64)
     popularity = random.lognormal(0, 1.5, users)
-    appetite = random.lognormal(0, 1.1, users) * popularity**0.3
+    appetite = random.lognormal(0, 0.8, users) * popularity**0.2
     # Drawing a ticket is many times faster than searching cumulative weights.
     lotteries = []
     for camp in (0, 1):
@@ -86,7 +86,7 @@ def debate(
     )
     return Network.from_matrix(
         follows,
-        rates=random.lognormal(0, 1.3, users),
+        rates=1 + random.pareto(1.8, users),
         opinions=np.abs(camps - from_pole),
         flags=stubborn,
     )

@@ -48,14 +48,14 @@ class Model:
         held = self.network.opinions[self.stubborn & (self.network.rates > 0)]
         return float(held.min()), float(held.max())
 
-    @property
+    @cached_property
     def one_sided(self) -> bool:
-        """Whether the stubborn users who post all stand on one side of the debate."""
-        low, high = self.span
-        if self.rule.share is not None:
-            return low == high
-        middle = sum(self.rule.edges) / 2
-        return not low < middle < high
+        """Whether the solved users hear stubborn users of only one side of the debate."""
+        network = self.network
+        middle = sum(self.rule.edges if self.rule.share is None else self.span) / 2
+        upper = self.stubborn & (network.opinions > middle)
+        heard = Product(network.follows)(upper.astype(float), network.rates)[self.solved]
+        return not heard.any() or np.array_equal(heard, self.system.anchors)
 
     @cached_property
     def ids(self) -> Sequence[str]:
@@ -124,9 +124,8 @@ def build_model(network: Network, rule: StubbornRule = StubbornRule()) -> Model:
     model = assemble(network, rule, choose_stubborn(network, rule))
     if model.one_sided:
         log.warning(
-            "Only one side is stubborn (opinions from %.3g to %.3g), so everyone else ends on that "
-            "side. For two sides, %s.",
-            *model.span,
+            "Only one side has stubborn users whom anyone follows, so every solved user ends on "
+            "that side. For two sides, choose another rule: %s.",
             SHARE_HINT,
         )
     return model

@@ -191,7 +191,8 @@ def _follows(indptr: Indices, followees: Indices) -> sparse.csr_array:
     if size < 0 or indptr[0] != 0 or indptr[-1] != count or (indptr[1:] < indptr[:-1]).any():
         raise NetworkError("indptr must rise from 0 to the number of follows.")
     # The compiled kernels do not check their indices.
-    if count and not 0 <= followees.min() <= followees.max() < size:
+    whole = np.issubdtype(followees.dtype, np.integer)
+    if count and not (whole and 0 <= followees.min() <= followees.max() < size):
         raise NetworkError(f"Each followee must be a position from 0 to {size - 1}.")
     follows = sparse.csr_array(
         (np.ones(count, bool), followees.astype(np.int32, copy=False), indptr.astype(np.int32)),

@@ -6,7 +6,9 @@ import numpy as np
 
 from analytics.arrays import Floats
 from analytics.errors import ConvergenceError
-from analytics.solver.system import EPSILON, System
+from analytics.solver.system import ACCURACY, EPSILON, System
+
+_MOST_TERMS = 20
 
 
 def plain_error_bound(system: System, pull: Floats, opinions: Floats) -> float:
@@ -16,17 +18,28 @@ def plain_error_bound(system: System, pull: Floats, opinions: Floats) -> float:
 
 
 def sharp_error_bound(system: System, pull: Floats, opinions: Floats) -> float:
-    """The same from two more solves. It stays small where the horizon is very long."""
+    """The same from a few more solves. It stays small where the horizon is very long.
 
-    def reach_of(source: Floats) -> float:
-        """A bound on ‖Z·source‖∞: an approximate solve, plus the plain bound on its error."""
-        answer = system.elimination.solve(source)
-        residual, rounding = system.careful_residual(source, answer)
-        left = ((np.abs(residual) + rounding) / system.totals).max()
-        return float(np.abs(answer).max() + system.horizon * left)
+    The error is Z times the residual. That product is peeled off term by term, until the horizon
+    times what is left no longer matters.
+    """
+
+    def through_horizon(source: Floats) -> float:
+        return system.horizon * float((np.abs(source) / system.totals).max())
 
     residual, rounding = system.careful_residual(pull, opinions)
-    return reach_of(residual) + reach_of(rounding)
+    bound = 0.0
+    for _ in range(_MOST_TERMS):
+        if through_horizon(residual) <= ACCURACY:
+            break
+        term = system.elimination.solve(residual)
+        residual, more_rounding = system.careful_residual(residual, term)
+        rounding += more_rounding
+        bound += np.abs(term).max()
+    spread = system.elimination.solve(rounding)
+    left, more_rounding = system.careful_residual(rounding, spread)
+    left_over = np.abs(residual) + np.abs(left) + more_rounding
+    return float(bound + np.abs(spread).max() + through_horizon(left_over))
 
 
 @dataclass(frozen=True, eq=False)

@@ -17,8 +17,9 @@ from analytics.solver.krylov import bicgstab
 SMALL = 400
 """Users up to which a dense inverse is the quickest way to solve."""
 
-_MOST_FILL_PER_USER = 4096
-_LEAST_SHARE_PER_LEVEL = 0.005
+# The most follows that removing one user may add, and the least share of users worth a level.
+# Chains and trees go first, so that they are gone even if the later stages come to nothing.
+_STAGES = ((9, 0.0005), (64, 0.005), (4096, 0.005))
 _SPARE_FILL = 1_000_000
 _CORE_STEPS = 3000
 _CORE_REDUCTION = 1e-11
@@ -94,35 +95,43 @@ def _reduce(
     levels: list[_Level] = []
     sparsest = (0, weights, anchors)
     most_follows = 2 * weights.nnz + _SPARE_FILL
-    while len(anchors) > SMALL and weights.nnz <= most_follows:
-        chosen = _cheap_strangers(weights)
-        if chosen.mean() < _LEAST_SHARE_PER_LEVEL:
-            break
-        gone, kept = np.flatnonzero(chosen), np.flatnonzero(~chosen)
-        outward, staying = weights[gone][:, kept], weights[kept]
-        inward = staying[:, gone]
-        totals = outward.sum(axis=1) + anchors[gone]
-        share = sparse.diags_array(1 / totals)
-        level = _Level(gone, kept, totals, share @ outward, inward @ share)
-        levels.append(level)
-        weights = staying[:, kept] + inward @ level.exits
-        weights -= sparse.diags_array(weights.diagonal())
-        anchors = anchors[kept] + level.entries @ anchors[gone]
-        if weights.nnz <= sparsest[1].nnz:
-            sparsest = (len(levels), weights, anchors)
+    for most_fill, least_share in _STAGES:
+        while len(anchors) > SMALL and weights.nnz <= most_follows:
+            chosen = _cheap_strangers(weights, most_fill)
+            if chosen.mean() < least_share:
+                break
+            level, weights, anchors = _eliminate(weights, anchors, chosen)
+            levels.append(level)
+            if weights.nnz <= sparsest[1].nnz:
+                sparsest = (len(levels), weights, anchors)
     if len(anchors) > DENSE_LIMIT:
         depth, weights, anchors = sparsest
         del levels[depth:]
     return levels, weights, anchors
 
 
-def _cheap_strangers(weights: sparse.csr_array) -> Mask:
+def _eliminate(
+    weights: sparse.csr_array, anchors: Floats, chosen: Mask
+) -> tuple[_Level, sparse.csr_array, Floats]:
+    """The level that removes the chosen users, and the weights and anchors of those who stay."""
+    gone, kept = np.flatnonzero(chosen), np.flatnonzero(~chosen)
+    outward, staying = weights[gone][:, kept], weights[kept]
+    inward = staying[:, gone]
+    totals = outward.sum(axis=1) + anchors[gone]
+    share = sparse.diags_array(1 / totals)
+    level = _Level(gone, kept, totals, share @ outward, inward @ share)
+    joined = staying[:, kept] + inward @ level.exits
+    joined -= sparse.diags_array(joined.diagonal())
+    return level, joined, anchors[kept] + level.entries @ anchors[gone]
+
+
+def _cheap_strangers(weights: sparse.csr_array, most_fill: int) -> Mask:
     """Users whose removal adds fewer follows than that of any neighbour. One user always stays."""
     size = weights.shape[0]
     follower, followee = weights.tocoo().coords
     fill = np.bincount(follower, minlength=size) * np.bincount(followee, minlength=size)
     cost = fill * size + np.random.default_rng(0).permutation(size)
-    chosen: Mask = fill <= _MOST_FILL_PER_USER
+    chosen: Mask = fill <= most_fill
     chosen[np.where(cost[follower] > cost[followee], follower, followee)] = False
     chosen[cost.argmax()] = False
     return chosen

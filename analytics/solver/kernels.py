@@ -6,7 +6,6 @@ unsigned, which spares each access a test for wrap-around.
 
 from typing import Any
 
-import numpy as np
 from llvmlite import ir
 from numba import types
 from numba.core import cgutils
@@ -49,10 +48,13 @@ def _add_rows(_: Any, block: Any, rows: Any, total: Any) -> Any:
 def sum_vector(indptr: Indices, indices: Indices, values: Floats, out: Floats) -> None:
     """`out[i]` is the sum of `values` over the entries of row i."""
     for row in range(len(out)):
-        total = 0.0
-        for entry in range(np.uint64(indptr[row]), np.uint64(indptr[row + 1])):
-            total += values[indices[entry]]
-        out[row] = total
+        picks = indices[indptr[row] : indptr[row + 1]]
+        # Two sums, so that one addition need not wait for the last.
+        even = odd = 0.0
+        for pair in range(len(picks) // 2):
+            even += values[picks[2 * pair]]
+            odd += values[picks[2 * pair + 1]]
+        out[row] = even + odd + (values[picks[-1]] if len(picks) % 2 else 0.0)
 
 
 @compiled

@@ -10,7 +10,7 @@ Operator = Callable[[Floats], Floats]
 
 
 def bicgstab(apply: Operator, rhs: Floats, reduction: float, steps: int) -> Floats:
-    """Approach `apply(x) = rhs` until the residual's norm falls by `reduction`, or `steps` end.
+    """Approach `apply(x) = rhs` until the largest residual falls by `reduction`, or `steps` end.
 
     The caller must check the result. All columns of a block share the method's scalars, so each
     vector operation is one pass over contiguous memory. SciPy's version is not used because its
@@ -20,13 +20,13 @@ def bicgstab(apply: Operator, rhs: Floats, reduction: float, steps: int) -> Floa
     solution = np.zeros_like(rhs)
     residual, direction, scratch = rhs.copy(), rhs.copy(), np.empty_like(rhs)
     shadow = np.random.default_rng(0).random(rhs.shape, rhs.dtype)
-    goal = reduction**2 * _dot(rhs, rhs)
+    goal = reduction * largest(rhs)
     rho = _dot(shadow, residual)
 
     def advance(length: float, along: Floats, image: Floats) -> bool:
         np.add(solution, np.multiply(along, length, out=scratch), out=solution)
         np.subtract(residual, np.multiply(image, length, out=scratch), out=residual)
-        return not _dot(residual, residual) > goal
+        return not largest(residual) > goal
 
     for _ in range(steps):
         image = apply(direction)
@@ -43,6 +43,11 @@ def bicgstab(apply: Operator, rhs: Floats, reduction: float, steps: int) -> Floa
         direction *= rho / previous * alpha / omega
         direction += residual
     return solution
+
+
+def largest(values: Floats) -> float:
+    """The largest absolute value, or NaN if there is one."""
+    return float(max(values.max(), -values.min()))
 
 
 def _dot(left: Floats, right: Floats) -> float:

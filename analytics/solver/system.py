@@ -10,7 +10,7 @@ from analytics.arrays import Floats, Indices
 from analytics.errors import ConvergenceError
 from analytics.solver.dense import DENSE_LIMIT, inverse
 from analytics.solver.elimination import SMALL, Elimination
-from analytics.solver.krylov import bicgstab
+from analytics.solver.krylov import bicgstab, largest
 from analytics.solver.product import LANES, Product
 
 ACCURACY = 1e-10
@@ -19,8 +19,7 @@ ACCURACY = 1e-10
 EPSILON = float(np.finfo(np.float64).eps)
 
 _LONGEST_QUICK_HORIZON = 1e4
-_QUICK_STEPS = 150
-_SINGLE_PRECISION_REDUCTION = 1e-6
+_QUICK_STEPS = 300
 _REFINEMENTS = 12
 
 # Overflow and breakdown leave values that are not finite, which the checks below refuse.
@@ -94,7 +93,7 @@ class System:
         if self._is_quick():
             # The answer's entries add up to as much as size · horizon, which limits the residual.
             floor = EPSILON * self.size * self.horizon
-            tolerance = max(accuracy, floor) * np.abs(rhs).max()
+            tolerance = max(accuracy, floor) * largest(rhs)
             visits = self._iterate(rhs, None, tolerance, transposed=True)
             if visits is not None:
                 return visits / self.totals
@@ -179,14 +178,16 @@ class System:
             np.multiply(image.T, after.astype(values.dtype, copy=False), out=image.T)
             return np.subtract(values, image, out=image)
 
-        kind, deepest = (np.float32, _SINGLE_PRECISION_REDUCTION) if rhs.ndim == 2 else (float, 0)
+        kind = np.float32 if rhs.ndim == 2 else np.float64
+        # About as far as one round can truly go at this precision.
+        deepest = float(np.finfo(kind).eps) * max(self.horizon / 4, 2) if rhs.ndim == 2 else 0
         solution = np.zeros(rhs.shape) if start is None else start.copy()
         residual = rhs if start is None else rhs - apply(solution)
         previous = np.inf
-        while not (size := max(residual.max(), -residual.min())) <= tolerance:
+        while not (size := largest(residual)) <= tolerance:
             if not size < previous / 4:
                 return None
-            reduction = max(tolerance / size / 8, deepest)
+            reduction = max(tolerance / size / 2, deepest)
             scaled = (residual / size).astype(kind, order="C", copy=False)
             solution += size * bicgstab(apply, scaled, reduction, _QUICK_STEPS)
             residual, previous = rhs - apply(solution), size
@@ -206,7 +207,7 @@ class System:
         for _ in range(_REFINEMENTS):
             correction = self.elimination.solve(self.careful_residual(rhs, solution)[0])
             solution += correction
-            change, size = np.abs(correction).max(), np.abs(solution).max()
+            change, size = largest(correction), largest(solution)
             if change <= accuracy * size:
                 return solution
             if not change < size:

@@ -49,7 +49,7 @@ def optimize(
     >>> from analytics.model import build_model
     >>> plan = optimize(build_model(gallery.path()), 9)
     >>> round(plan.before, 3), round(plan.after, 3), plan.targets[0].id
-    (0.5, 0.988, '6')
+    (0.5, 0.988, '5')
     """
     allowed = _allowed(model, search)
     _require_enough(k, goal, search, int(allowed.sum()))
@@ -65,7 +65,8 @@ def optimize(
         users = _by_hic(campaign, allowed, k, progress)
     else:
         scores = model.network.rates if search.method is Method.RATE else model.network.followers
-        users = leading(np.where(allowed, scores[model.solved], -np.inf), model.id_ranks, k)
+        scores = scores[model.solved] / scores.max()
+        users = leading(np.where(allowed, scores, -np.inf), model.id_ranks, k)
     greedy.in_order(campaign, users, [None] * k, progress)
     return campaign.plan(search.method, exact=False)
 

@@ -1,0 +1,112 @@
+"""The model in plain dense code, one solve for each question, to check the fast code against."""
+
+import numpy as np
+
+from analytics.choices import Objective
+from analytics.network import Network
+
+
+def random_network(seed, users=40, followees=3.0, stubborn=6):
+    """Directed, with unequal rates, some of them zero, and usually some unreachable users."""
+    random = np.random.default_rng(seed)
+    follows = random.random((users, users)) < followees / users
+    follows[stubborn, 0] = follows[stubborn + 1, 1] = True
+    rates = random.lognormal(0, 1, users) * (random.random(users) > 0.1)
+    rates[[0, 1, stubborn]] = 1, 2, 3
+    return Network.from_matrix(
+        follows,
+        ids=random.permutation(10 * users)[:users],
+        rates=rates,
+        opinions=np.r_[0.05, 0.9, random.random(users - 2)],
+        flags=np.arange(users) < stubborn,
+    )
+
+
+class Dense:
+    def __init__(self, network):
+        self.network = network
+        self.weights = network.follows.toarray() * network.rates
+        self.stubborn = network.flags == 1
+        reached = self.stubborn
+        while ((wider := reached | (self.weights @ reached > 0)) != reached).any():
+            reached = wider
+        self.solved = reached & ~self.stubborn
+        self.ids = network.ids[self.solved].tolist()
+        rows = self.weights[self.solved]
+        self.matrix = np.diag(rows @ reached) - rows[:, self.solved]
+        self.pull = rows[:, self.stubborn] @ network.opinions[self.stubborn]
+        self.rate = network.rates[self.solved].mean()
+
+    def opinions(self, picks=()):
+        """`picks` holds (id, agent, rate)."""
+        matrix, pull = self.matrix.copy(), self.pull.copy()
+        for name, agent, rate in picks:
+            user = self.ids.index(name)
+            matrix[user, user] += rate
+            pull[user] += rate * agent
+        return np.linalg.solve(matrix, pull)
+
+    def by_id(self):
+        return dict(zip(self.ids, self.opinions(), strict=True))
+
+    def hic(self):
+        """By its definition: hold a user at 1, then at 0, and take the change of the others' mean."""
+        values = np.full(self.network.size, np.nan)
+        for user in np.flatnonzero(self.stubborn):
+            values[user] = np.linalg.solve(self.matrix, self.weights[self.solved, user]).mean()
+        for place, user in enumerate(np.flatnonzero(self.solved)):
+            others = np.arange(len(self.ids)) != place
+            rows = self.matrix[others]
+            values[user] = np.linalg.solve(rows[:, others], -rows[:, place]).mean()
+        return values
+
+    def greedy(self, k, goal, among=None, held=()):
+        """Each pick as (id, agent, value)."""
+        rate = goal.agent_rate or self.rate
+        picks, results = list(held), []
+        pairs = [(name, agent) for name in among or self.ids for agent in goal.agents]
+        for _ in range(k):
+            mean = self.opinions(picks).mean()
+
+            def merit(pair, mean=mean):
+                opinions = self.opinions([*picks, (*pair, rate)])
+                shift = abs(opinions.mean() - mean)
+                gain = goal.sign * value(goal, opinions)
+                return round(gain, 12), round(shift, 12), -int(pair[0]), -pair[1]
+
+            best = max(pairs, key=merit)
+            pairs.remove(best)
+            picks.append((*best, rate))
+            results.append((*best, value(goal, self.opinions(picks))))
+        return results
+
+
+def value(goal, opinions):
+    if goal.objective is Objective.MEAN:
+        return opinions.mean()
+    if goal.objective is Objective.THRESHOLD:
+        return (opinions > goal.threshold + 1e-9).sum()
+    return opinions.var()
+
+
+def assert_picks(plan, expected, tolerance=1e-9):
+    assert [(pick.id, pick.agent) for pick in plan.targets] == [pick[:2] for pick in expected]
+    values = [pick.value for pick in plan.targets]
+    np.testing.assert_allclose(values, [pick[2] for pick in expected], rtol=0, atol=tolerance)
+
+
+def from_pairs(pairs, stubborn, rates=None):
+    """A network of (follower, followee) pairs. `stubborn` and `rates` are keyed by id."""
+    ids = list(dict.fromkeys([*stubborn, *(name for pair in pairs for name in pair)]))
+    position = {name: i for i, name in enumerate(ids)}
+    rows = [[] for _ in ids]
+    for follower, followee in pairs:
+        rows[position[follower]].append(position[followee])
+    return Network.from_csr(
+        np.cumsum([0, *map(len, rows)]),
+        [followee for row in rows for followee in row],
+        ids=ids,
+        rates=[(rates or {}).get(name, 1) for name in ids],
+        opinions=[stubborn.get(name) for name in ids],
+        flags=[name in stubborn for name in ids],
+    )

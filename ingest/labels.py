@@ -1,5 +1,6 @@
 """Labelling users as pro (opinion 1) or anti (opinion 0), from their profiles or from a file."""
 
+import logging
 from collections import Counter, defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass, field
@@ -17,11 +18,13 @@ from graph.labels import (
 from graph.lookup import find_users
 from graph.progress import Progress, silent
 from graph.topic import Topic
-from ingest.formats import read_labels
+from ingest.formats.lists import read_labels
 from ingest.keywords import Keywords
 from ingest.problems import Rejection
 from ingest.rejects import Rejects
 from ingest.suggestions import Suggestion, TermCounts
+
+_log = logging.getLogger(__name__)
 
 _EXAMPLES = 3
 _PROFILES_BETWEEN_REPORTS = 1000
@@ -102,14 +105,14 @@ def label_from_file(topic: Topic, path: Path | str, progress: Progress = silent)
     """
     topic.require_data()
     progress("Reading labels", 0, None)
+    listing = read_labels(Path(path))
+    rows = listing.rows
+    if listing.neutral:
+        _log.warning("Left out %s neutral rows of %s.", f"{listing.neutral:,}", path)
     sides: dict[str, set[int]] = defaultdict(set)
     with Rejects(None) as rejects, topic.exclusive():
-        rows = []
-        for row in read_labels(Path(path)):
-            if isinstance(row, Rejection):
-                rejects.add(row)
-            else:
-                rows.append(row)
+        for rejection in listing.rejections:
+            rejects.add(rejection)
         ids = find_users(topic, {row.reference for row in rows})
         if not ids:
             raise StubbornError(

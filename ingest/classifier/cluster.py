@@ -131,7 +131,7 @@ def _await_workers(client: Client) -> None:
 def _score(
     client: Client, plugin: str, work: Iterator[Chunk]
 ) -> Iterator[tuple[Chunk, list[float]]]:
-    in_hand: deque[tuple[Chunk, Future]] = deque()
+    in_hand: deque[tuple[Chunk, Future[list[float]]]] = deque()
     for chunk in work:
         # Bound to the function, the texts are not searched for the names of other tasks.
         task = partial(_opinions, plugin, chunk.new_texts)
@@ -142,7 +142,7 @@ def _score(
         yield _finish(client, *in_hand.popleft())
 
 
-def _finish(client: Client, chunk: Chunk, task: Future) -> tuple[Chunk, list[float]]:
+def _finish(client: Client, chunk: Chunk, task: "Future[list[float]]") -> tuple[Chunk, list[float]]:
     while True:
         try:
             return chunk, task.result(timeout=_POLL_SECONDS)

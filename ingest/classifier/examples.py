@@ -1,5 +1,6 @@
 """Labelled texts with their authors, and the ways in which training divides them."""
 
+from collections.abc import Hashable, Iterable
 from dataclasses import dataclass
 from typing import Self
 
@@ -78,6 +79,12 @@ class Examples:
         shuffled = self[random.permutation(len(self))]
         by_turns = shuffled[np.argsort(_turns(shuffled.authors), kind="stable")]
         return by_turns[np.argsort(_turns(by_turns.labels), kind="stable")[:limit]]
+
+
+def numbered(names: Iterable[Hashable]) -> list[int]:
+    """A number for each name, counting up in the order of first appearance."""
+    numbers: dict[Hashable, int] = {}
+    return [numbers.setdefault(name, len(numbers)) for name in names]
 
 
 def _turns(groups: Integers) -> Integers:

@@ -14,7 +14,7 @@ def gains_from_bfloat16() -> bool:
     """Whether the device computes in bfloat16 natively. Emulated, it is slower than float32."""
     match device().type:
         case "cuda":
-            return torch.cuda.is_bf16_supported(including_emulation=False)
+            return bool(torch.cuda.is_bf16_supported(including_emulation=False))
         case "cpu":
             # PyTorch has no public test for this in the oldest release that is supported.
             native = getattr(torch.cpu, "_is_avx512_bf16_supported", None)

@@ -39,5 +39,5 @@ def fit_student(
     views = np.column_stack([ngrams.logits(texts[weighing]), encoder.logits(texts[weighing])])
     centre, wanted = views.mean(axis=0), logits[weighing]
     weights, _ = nnls(views - centre, wanted - wanted.mean())
-    blend = Blend(*map(float, weights), bias=float(wanted.mean() - centre @ weights))
+    blend = Blend(float(weights[0]), float(weights[1]), float(wanted.mean() - centre @ weights))
     return Classifier(ngrams, encoder, blend)

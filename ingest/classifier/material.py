@@ -1,5 +1,6 @@
 """What training learns from: a topic's labelled users, or a file of labelled text."""
 
+import logging
 from dataclasses import dataclass, field
 from pathlib import Path
 
@@ -7,16 +8,16 @@ from graph.errors import StubbornError
 from graph.labels import count_labels
 from graph.progress import Progress
 from graph.topic import Topic
-from ingest.classifier.examples import Examples
+from ingest.classifier.examples import Examples, numbered
 from ingest.classifier.sampling import Quota, Sampler
 from ingest.classifier.settings import Training
-from ingest.formats import read_labelled_text
-from ingest.problems import Rejection
+from ingest.formats.lists import read_labelled_text
 from ingest.rejects import Rejects
 
-FEW_USERS = 200
-"""Self-training is on by default where a side has fewer labelled users with tweets."""
+_log = logging.getLogger(__name__)
 
+_FEW_USERS = 200  # self-training is on by default where a side has fewer
+_FEWEST_NAMED_AUTHORS = 5
 _EACH_SIDE = Quota(users=10_000, tweets=40_000)
 _POOL = Quota(users=2500, tweets=100_000)
 _POOL_TWEETS_PER_BUDGET_MINUTE = 50_000
@@ -44,31 +45,40 @@ def gather(topic: Topic, settings: Training, progress: Progress) -> Material:
     if min(users) < 2:
         raise StubbornError(_too_few_users(topic, *users))
     pool = None
-    if settings.self_train or (settings.self_train is None and min(users) < FEW_USERS):
+    if settings.self_train or (settings.self_train is None and min(users) < _FEW_USERS):
         tweets = min(_POOL.tweets, int(_POOL_TWEETS_PER_BUDGET_MINUTE * settings.minutes) + 1)
         pool = sampler.examples(Quota(min(_POOL.users, tweets), tweets), None)
     return Material(labelled, pool, sampler.ids)
 
 
 def labelled_text(path: Path) -> tuple[Examples, int]:
-    """The file's texts, and how many rows were rejected. Copies of a text share an author, which
-    keeps them on one side of the hold-out."""
-    texts, labels = [], []
+    """The file's texts, and how many rows were rejected.
+
+    Texts of one author stay on one side of the hold-out. Where the file names too few authors
+    or none, the copies of a text do.
+    """
+    listing = read_labelled_text(path)
+    rows = listing.rows
     with Rejects(None) as rejects:
-        for row in read_labelled_text(path):
-            if isinstance(row, Rejection):
-                rejects.add(row)
-            else:
-                texts.append(row.text)
-                labels.append(row.label)
-    if not texts:
+        for rejection in listing.rejections:
+            rejects.add(rejection)
+    if listing.neutral:
+        _log.warning("Left out %s neutral texts of %s.", f"{listing.neutral:,}", path)
+    if not rows:
         raise StubbornError(
             f"{path} holds no labelled text. It needs the columns text,label (1/0 or pro/anti) "
             "or Tweet,Stance (FAVOR/AGAINST)."
         )
-    numbers: dict[str, int] = {}
-    authors = [numbers.setdefault(text, len(numbers)) for text in texts]
-    return Examples.of(texts, labels, authors), rejects.count
+    if len(targets := sorted({row.target for row in rows if row.target})) > 1:
+        _log.warning(
+            "%s mixes stances on %d targets (%s, %s…), and a topic has one. Split it by target.",
+            *(path, len(targets), *targets[:2]),
+        )
+    named = [{row.user for row in rows if row.user and row.label == side} for side in (0, 1)]
+    by_user = min(map(len, named)) >= _FEWEST_NAMED_AUTHORS
+    authors = [(row.user, row.label) if by_user and row.user else row.text for row in rows]
+    texts, labels = [row.text for row in rows], [row.label for row in rows]
+    return Examples.of(texts, labels, numbered(authors)), rejects.count
 
 
 def _from_file(path: Path) -> Material:

@@ -102,8 +102,7 @@ def load_network(folder: Path) -> Network:
 
 
 def _body(kind: Any, folder: Path) -> PreTrainedModel:
-    body: PreTrainedModel
-    body, report = kind.from_pretrained(
+    loaded: tuple[PreTrainedModel, dict[str, Any]] = kind.from_pretrained(
         folder,
         dtype=torch.float32,
         use_safetensors=True,
@@ -111,6 +110,7 @@ def _body(kind: Any, folder: Path) -> PreTrainedModel:
         local_files_only=True,
         output_loading_info=True,
     )
+    body, report = loaded
     # transformers fills missing weights with noise. Only a pooler, which is not used, may lack.
     if missing := sorted(key for key in report["missing_keys"] if not key.startswith("pooler.")):
         advice = "Choose another" if kind is AutoModel else "Train it, without --as-is"

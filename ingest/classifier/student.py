@@ -12,7 +12,7 @@ from graph.progress import Progress, silent
 from graph.topic import Topic
 from ingest.classifier.budget import Budget
 from ingest.classifier.card import Fidelity, ModelCard, read_card
-from ingest.classifier.examples import Floats
+from ingest.classifier.examples import Floats, numbered
 from ingest.classifier.extras import require_extra
 from ingest.classifier.metrics import author_means, correlation
 from ingest.classifier.sampling import Quota, Sampler
@@ -59,8 +59,7 @@ def distil(
     budget = Budget(60 * settings.minutes)
     opinions = _opinions(classifier, teacher.id, tweets, budget.part(0.6), progress)
     texts = np.array([tweet.text for tweet in tweets[: len(opinions)]], object)
-    numbers: dict[str, int] = {}
-    authors = np.array([numbers.setdefault(t.author, len(numbers)) for t in tweets[: len(texts)]])
+    authors = np.array(numbered(tweet.author for tweet in tweets[: len(texts)]))
     held = authors % _HELD_OUT_EVERY == 1
     student = fit_student(texts[~held], opinions[~held], settings.seed, budget, progress)
 

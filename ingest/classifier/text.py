@@ -29,7 +29,8 @@ def typed_words(text: str) -> list[str]:
     >>> typed_words("Vive les #GiletsJaunes💛! https://t.co/x")
     ['vive', 'les', '#giletsjaunes', '💛', '!']
     """
-    return _WORD.findall(_plain(text).casefold())
+    words: list[str] = _WORD.findall(_plain(text).casefold())
+    return words
 
 
 def spelled_out(text: str) -> str:

@@ -1,0 +1,1 @@
+"""Turning files into records, rejections and notices, with no database."""

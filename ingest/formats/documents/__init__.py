@@ -1,0 +1,1 @@
+"""JSON in all its layouts: lines, arrays, single documents, the personal archive."""

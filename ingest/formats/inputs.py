@@ -1,0 +1,107 @@
+"""The way in: from paths to recognised inputs."""
+
+import logging
+import re
+from collections.abc import Iterable, Iterator, Mapping
+from contextlib import ExitStack, contextmanager
+from pathlib import Path
+
+from ingest.formats.detection import recognise
+from ingest.formats.discovery import discover
+from ingest.formats.documents import archive
+from ingest.formats.errors import FormatError, NotData, UnknownHeader
+from ingest.formats.options import AS_DETECTED, ReadOptions
+from ingest.formats.reading import Input
+from ingest.formats.references import parse_id
+from ingest.formats.streams import Stream
+from ingest.formats.tables.names import normal
+
+__all__ = ["Input", "open_inputs"]
+
+_log = logging.getLogger(__name__)
+
+_TABLE_NAME = re.compile(r"\.(?:csv|tsv|xlsx|parquet|jsonl?|ndjson)(?:\.\w+)?$", re.IGNORECASE)
+
+
+@contextmanager
+def open_inputs(
+    paths: Iterable[str | Path], options: ReadOptions = AS_DETECTED
+) -> Iterator[list[Input]]:
+    """Recognise every file, folder and archive, or standard input for `-`.
+
+    Raises `FormatError` for the first that cannot be read, before any record is handed out.
+    """
+    with ExitStack() as stack:
+        groups = {str(path): discover(path, stack) for path in dict.fromkeys(paths)}
+        parts = {
+            s: part for group in groups.values() for s in group if (part := archive.part_of(s))
+        }
+        inputs = []
+        for name, streams in groups.items():
+            found = [
+                each
+                for stream in _without_archive_extras(name, streams, parts)
+                for each in _inputs(stream, parts, options)
+            ]
+            if not found:
+                raise NotData(f"{name} holds no file of users, follows or tweets.")
+            inputs += found
+        _check_mapping_was_used(inputs, options)
+        yield inputs
+
+
+def _inputs(stream: Stream, parts: Mapping[Stream, str], options: ReadOptions) -> list[Input]:
+    try:
+        if stream in parts:
+            return [archive.archive_input(stream, parts[stream], _owner(stream, parts, options))]
+        return recognise(stream, options)
+    except (NotData, UnknownHeader) as error:
+        is_meant_as_data = isinstance(error, UnknownHeader) and _TABLE_NAME.search(stream.name)
+        if not stream.found or is_meant_as_data:
+            raise
+        _log.warning("Skipped: %s", error)
+        return []
+
+
+def _without_archive_extras(
+    name: str, streams: list[Stream], parts: Mapping[Stream, str]
+) -> list[Stream]:
+    """A personal archive has dozens of other parts, and the scripts of its own viewer."""
+    if not any(stream in parts for stream in streams):
+        return streams
+    kept = [
+        stream
+        for stream in streams
+        if not stream.found
+        or (archive.is_read(parts[stream]) if stream in parts else not archive.is_viewer(stream))
+    ]
+    if skipped := len(streams) - len(kept):
+        _log.info("Skipped in %s: %d other files of an X archive.", name, skipped)
+    return kept
+
+
+def _owner(stream: Stream, parts: Mapping[Stream, str], options: ReadOptions) -> str | None:
+    """From an account.js given in the same folder, else --owner, else one that lies there."""
+    folder = Path(stream.name).parent
+    for other, part in parts.items():
+        if (
+            part == "account"
+            and (parts[stream] != "account" or other is stream)
+            and Path(other.name).parent == folder
+        ):
+            return archive.owner_in(other)
+    if options.owner:
+        return parse_id(options.owner, "owner")
+    if stream.path and (beside := stream.path.with_name("account.js")).is_file():
+        return archive.owner_in(Stream.of_file(beside, str(beside)))
+    return None
+
+
+def _check_mapping_was_used(inputs: list[Input], options: ReadOptions) -> None:
+    """A mapping may suit only some of the files, but one that suits none is a mistake."""
+    for field, header in options.columns.items():
+        if not any(normal(each.columns.get(field, "")) == normal(header) for each in inputs):
+            raise FormatError(
+                f"--column {field}={header} matches nothing: no table that takes the field "
+                f"{field} has that header. Check its spelling; --dry-run shows what is recognised."
+            )

@@ -1,0 +1,99 @@
+"""GML, streamed. NetworkX would hold the whole graph, and refuses one with a repeated edge."""
+
+import re
+from collections.abc import Iterator
+
+from graph.progress import Progress
+from ingest.formats import limits
+from ingest.formats.decoding import Text
+from ingest.formats.errors import Damage
+from ingest.formats.networks.elements import Edge, Node
+from ingest.formats.reading import OVERSIZED
+from ingest.formats.text import without_entities
+
+_OPENING = re.compile(r'(?:\s*+(?:#.*+|(?!graph\b)\w++[ \t]++(?:"[^"]*+"|[\w.]++)))*+\s*graph\s*\[')
+_TOKEN = re.compile(r'"[^"]*"?|[\[\]\n]|#.*|[^\s\[\]"]+')
+_CUT_OFF = "the file ends before its last ], so it is cut off; get a whole copy"
+
+
+def is_gml(head: str) -> bool:
+    """Whether the text opens as GML does."""
+    return bool(_OPENING.match(head))
+
+
+def gml_elements(text: Text, progress: Progress) -> Iterator[Node | Edge]:
+    """The nodes and edges, in the file's order. Without `directed 1`, edges go both ways."""
+    path: list[str] = []
+    values: dict[str, str] = {}
+    key, directed, line, start, namer = None, False, 1, 1, _Namer()
+    try:
+        for token in _tokens(text, progress):
+            if token == "\n":
+                line += 1
+            elif token == "[":
+                path.append(key or "")
+                key = None
+                if len(path) == 2:
+                    values, start = {}, line
+                elif len(path) > limits.NESTING:
+                    raise Damage(f"the GML is nested over {limits.NESTING} levels deep, the limit")
+            elif token == "]":
+                if not path:
+                    raise Damage("a ] closes nothing; export the file again")
+                if path == ["graph", "edge"]:
+                    yield Edge(start, values.get("source", ""), values.get("target", ""), directed)
+                elif path == ["graph", "node"]:
+                    yield namer.node(start, values)
+                key = None
+                path.pop()
+            elif token[0] == "#":
+                continue
+            elif key is None:
+                key = token
+            else:
+                if token[0] == '"':
+                    line += token.count("\n")
+                    token = without_entities(token[1:-1])
+                if len(path) == 2:
+                    values[key] = token
+                elif len(path) == 1 and key == "directed":
+                    directed = token == "1"
+                key = None
+        if path:
+            raise Damage(_CUT_OFF)
+    except Damage as damage:
+        damage.line = line
+        raise
+
+
+def _tokens(text: Text, progress: Progress) -> Iterator[str]:
+    held = ""
+    for block in text.blocks(progress):
+        if block is None or len(held) > limits.RECORD_CHARACTERS:
+            raise Damage(OVERSIZED)
+        tokens = _TOKEN.findall(held + block.replace("\r\n", "\n").replace("\r", "\n"))
+        # A quoted text may run on into the next block.
+        held = (
+            tokens.pop() if tokens and tokens[-1].count('"') == 1 and tokens[-1][0] == '"' else ""
+        )
+        yield from tokens
+
+
+class _Namer:
+    """Where ids just count the nodes from 0 or 1, the label or name is the account."""
+
+    def __init__(self) -> None:
+        self._next_ids = {"0", "1"}
+        self._taken: set[str] = set()
+
+    def node(self, line: int, values: dict[str, str]) -> Node:
+        key, label = values.pop("id", ""), values.pop("label", None)
+        is_serial = key in self._next_ids
+        self._next_ids = {str(int(key) + 1)} if is_serial else set()
+        alias = label or values.get("name")
+        if is_serial and alias and alias not in self._taken:
+            self._taken.add(alias)
+            return Node(line, key, values, alias)
+        if label and label != key:
+            values.setdefault("name", label)
+        return Node(line, key, values)

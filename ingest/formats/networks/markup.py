@@ -1,0 +1,139 @@
+"""GraphML and GEXF, streamed. Entities are refused, so a file cannot expand or fetch anything."""
+
+import re
+from collections.abc import Iterator
+from xml.parsers import expat
+
+from graph.progress import Progress
+from ingest.formats import limits
+from ingest.formats.decoding import Text
+from ingest.formats.errors import Damage
+from ingest.formats.networks.elements import Edge, Node
+from ingest.formats.reading import OVERSIZED
+
+_ROOT = re.compile(r"<(?:\w+:)?(graphml|gexf)[\s>]")
+_NAMES = {"graphml": "GraphML", "gexf": "GEXF"}
+_SERIAL = re.compile(r"n\d+")
+_DIRECTED: dict[str | None, bool] = {
+    **dict.fromkeys(("true", "directed"), True),
+    **dict.fromkeys(("false", "undirected", "mutual"), False),
+}
+
+
+def markup_format(head: str) -> str | None:
+    """GraphML or GEXF, if the text is one of them."""
+    root = _ROOT.search(head) if head.lstrip().startswith("<") else None
+    return _NAMES[root[1]] if root else None
+
+
+def markup_elements(text: Text, progress: Progress) -> Iterator[Node | Edge]:
+    """The nodes and edges, in the file's order."""
+    builder = _Builder()
+    chunks = text.chunks(progress)
+    try:
+        builder.feed(next(chunks, "").lstrip())
+        for chunk in chunks:
+            yield from builder.take()
+            builder.feed(chunk)
+        builder.parser.Parse("", True)
+    except (expat.ExpatError, Damage) as error:
+        yield from builder.take()
+        reason = str(error)
+        if isinstance(error, expat.ExpatError):
+            fault = expat.ErrorString(error.code)
+            reason = f"the XML is cut off or malformed ({fault}); export it again"
+        raise Damage(reason, builder.parser.CurrentLineNumber) from None
+    yield from builder.take()
+
+
+class _Builder:
+    """The two formats differ in the names of their tags, and in little else that matters here."""
+
+    def __init__(self) -> None:
+        self.parser = expat.ParserCreate()
+        self.parser.buffer_text = True
+        self.parser.StartElementHandler = self._start
+        self.parser.EndElementHandler = self._end
+        self.parser.EntityDeclHandler = self._refuse_entity
+        self._done: list[Node | Edge] = []
+        self._open: list[Node | None] = []
+        self._titles: dict[str, str] = {}
+        self._defaults: dict[str, str] = {}
+        self._declares_nodes = False
+        self._declared: str | None = None
+        self._directed = True
+        self._text: list[str] = []
+        self._text_goes_to: tuple[dict[str, str], str] | None = None
+        self._depth = 0
+        self._unfinished = 0
+
+    def feed(self, chunk: str) -> None:
+        self._unfinished += len(chunk)
+        if self._unfinished > limits.RECORD_CHARACTERS:
+            raise Damage(OVERSIZED)
+        self.parser.Parse(chunk, False)
+
+    def take(self) -> list[Node | Edge]:
+        done, self._done = self._done, []
+        if done:
+            self._unfinished = 0
+        return done
+
+    def _start(self, tag: str, attributes: dict[str, str]) -> None:
+        self._depth += 1
+        if self._depth > limits.NESTING:
+            raise Damage(f"the XML is nested over {limits.NESTING} levels deep, which is the limit")
+        get, line = attributes.get, self.parser.CurrentLineNumber
+        node = self._open[-1] if self._open else None
+        match tag.rpartition(":")[2]:
+            case "edge":
+                stated = get("directed") or get("type")
+                directed = _DIRECTED.get(stated, self._directed)
+                self._done.append(Edge(line, get("source", ""), get("target", ""), directed))
+                self._open.append(None)
+            case "node":
+                self._open.append(Node(line, get("id", ""), dict(self._defaults), get("label")))
+            case "data" if node and get("key") in self._titles:
+                self._collect(node.attributes, self._titles[attributes["key"]])
+            case "attvalue" if node and (key := get("for") or get("id")) in self._titles:
+                node.attributes[self._titles[key]] = get("value", "")
+            case "graph":
+                self._directed = _DIRECTED.get(get("edgedefault") or get("defaultedgetype"), True)
+            case "attributes":
+                self._declares_nodes = get("class") == "node"
+            case "attribute":
+                self._declare(get("id", ""), get("title"), self._declares_nodes)
+            case "key":
+                self._declare(get("id", ""), get("attr.name"), get("for", "all") in ("node", "all"))
+            case "default" if self._declared:
+                self._collect(self._defaults, self._declared)
+
+    def _end(self, tag: str) -> None:
+        self._depth -= 1
+        if self._text_goes_to:
+            values, title = self._text_goes_to
+            values[title] = "".join(self._text)
+            self._text_goes_to = self.parser.CharacterDataHandler = None
+        if tag.rpartition(":")[2] in ("node", "edge") and (node := self._open.pop()):
+            self._done.append(_named(node))
+
+    def _declare(self, key: str, title: str | None, for_nodes: bool) -> None:
+        self._declared = (title or key) if for_nodes else None
+        if self._declared:
+            self._titles[key] = self._declared
+
+    def _collect(self, values: dict[str, str], title: str) -> None:
+        self._text, self._text_goes_to = [], (values, title)
+        self.parser.CharacterDataHandler = self._text.append
+
+    def _refuse_entity(self, *_: object) -> None:
+        raise Damage("the XML declares entities, which are not expanded; remove its DOCTYPE")
+
+
+def _named(node: Node) -> Node:
+    """GEXF's label is a name to show. igraph numbers its nodes n0, n1, …, and keeps `name`."""
+    values = node.attributes
+    if node.alias and node.alias != node.key and node.alias not in values.values():
+        values.setdefault("name", node.alias)
+    alias = values.get("name") if _SERIAL.fullmatch(node.key) else None
+    return Node(node.line, node.key, values, alias)

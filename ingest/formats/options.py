@@ -1,0 +1,72 @@
+"""What the user says where a file leaves it open."""
+
+import codecs
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from difflib import get_close_matches
+from enum import StrEnum
+
+from graph.errors import UsageError
+from ingest.formats.tables.names import FIELDS
+
+
+class Kind(StrEnum):
+    """What an input holds."""
+
+    USERS = "users"
+    FOLLOWS = "follows"
+    TWEETS = "tweets"
+    MIXED = "mixed"
+
+
+class DateOrder(StrEnum):
+    """How to read 01/02/2024."""
+
+    DAY_FIRST = "day-first"
+    MONTH_FIRST = "month-first"
+
+
+class DecimalMark(StrEnum):
+    """Which mark in 1,234 or 1.234 starts the fraction."""
+
+    POINT = "point"
+    COMMA = "comma"
+
+
+@dataclass(frozen=True)
+class ReadOptions:
+    """Whatever is left at its default is detected from the content.
+
+    `owner` is the id or @handle of the account that a bare list or an archive belongs to.
+    `columns` maps a field, such as `text`, to the header under which a table holds it.
+    """
+
+    reverse: bool = False
+    owner: str | None = None
+    columns: Mapping[str, str] = field(default_factory=dict)
+    kind: Kind | None = None
+    encoding: str | None = None
+    date_order: DateOrder | None = None
+    decimal: DecimalMark | None = None
+
+    def __post_init__(self) -> None:
+        if self.kind == Kind.MIXED:
+            raise UsageError("--kind takes users, follows or tweets. Leave it out for a mixture.")
+        if self.owner is not None and not self.owner.strip("@ "):
+            raise UsageError("--owner is empty. Give an account's id or @handle.")
+        for name in self.columns.keys() - FIELDS:
+            close = "".join(f" Did you mean {c}?" for c in get_close_matches(name, FIELDS, 1))
+            raise UsageError(
+                f"--column knows no field '{name}'.{close} The fields are {', '.join(FIELDS)}."
+            )
+        if self.encoding is not None:
+            try:
+                "".encode(self.encoding)
+                codecs.getincrementaldecoder(self.encoding)
+            except (LookupError, ValueError):
+                raise UsageError(
+                    f"--encoding {self.encoding} is unknown. Try utf-8, cp1252, cp1251 or gbk."
+                ) from None
+
+
+AS_DETECTED = ReadOptions()

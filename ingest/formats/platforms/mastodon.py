@@ -1,0 +1,82 @@
+"""Mastodon's statuses and accounts.
+
+Its own ids hold on one server only. So an account is its `user@host`, and a status its `uri`.
+"""
+
+import re
+from collections.abc import Iterator
+from dataclasses import replace
+from typing import Any
+
+from graph.records import Tweet, User
+from ingest.formats.errors import BadRecord, quoted
+from ingest.formats.platforms.fields import as_id, at, id_at, list_at, text_at, time_at
+from ingest.formats.platforms.origin import Origin
+from ingest.formats.text import from_html, plain
+from ingest.formats.times import EPOCH
+from ingest.problems import Item
+
+_HOST = re.compile(r"https?://([^/?#]+)")
+
+
+def recognises(value: dict[str, Any]) -> bool:
+    """Whether this is a status, an account, or the reply to a search."""
+    first = next(iter(list_at(value, "statuses", "accounts")), value)
+    return at(first, "account.acct") is not None or (
+        is_list(first) and at(first, "url") is not None
+    )
+
+
+def is_list(value: Any) -> bool:
+    """Whether this is an account, as the entries of a following list are."""
+    return at(value, "acct") is not None
+
+
+def reply_items(reply: dict[str, Any], origin: Origin) -> Iterator[Item]:
+    """The items of a status, an account or a search."""
+    if is_list(reply):
+        yield from origin.users([reply], user_of)
+    elif "account" in reply:
+        yield from status_items(reply, origin)
+    else:
+        yield from origin.each(list_at(reply, "accounts"), lambda account: [user_of(account)])
+        yield from origin.each(list_at(reply, "statuses"), _status_items)
+
+
+def status_items(status: Any, origin: Origin) -> Iterator[Item]:
+    """A status, after its author's profile. A direct message gives nothing."""
+    return origin.each([status], _status_items)
+
+
+def user_of(account: Any) -> User:
+    """An account. Raises `BadRecord` if its server is not named."""
+    address = id_at(account, "account's address", "acct").removeprefix("@")
+    if "@" not in address:
+        if not (host := _HOST.match(text_at(account, "url", "uri"))):
+            raise BadRecord(f"the account {quoted(address)} has no url, so its server is unknown")
+        address = as_id(f"{address}@{host[1]}", "account's address")
+    return User(
+        address.lower(),
+        handle=address,
+        name=plain(text_at(account, "display_name")) or None,
+        description=from_html(text_at(account, "note")) or None,
+        # An account that does not call itself a bot may still be one.
+        bot=True if at(account, "bot") is True else None,
+    )
+
+
+def _status_items(status: Any) -> Iterator[Item]:
+    if at(status, "visibility") == "direct":
+        return
+    time, author = time_at(status, "created_at"), user_of(at(status, "account"))
+    original = at(status, "reblog")
+    shown = original or status
+    parts = plain(text_at(shown, "spoiler_text")), from_html(text_at(shown, "content"))
+    yield replace(author, seen_at=time or EPOCH)
+    yield Tweet(
+        id_at(status, "status's URI", "uri", "url"),
+        author.reference,
+        "\n\n".join(filter(None, parts)),
+        time,
+        retweeted=user_of(at(original, "account")).reference if original else None,
+    )

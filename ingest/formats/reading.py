@@ -1,0 +1,54 @@
+"""What every format hands back once it has recognised a file."""
+
+from collections.abc import Callable, Iterator, Mapping
+from dataclasses import dataclass, field
+
+from graph.progress import Progress, silent
+from ingest.formats import limits
+from ingest.formats.errors import Damage
+from ingest.formats.options import Kind
+from ingest.problems import Item, Rejection
+
+OVERSIZED = (
+    f"the record is over the limit of {limits.RECORD_CHARACTERS // limits.MEGABYTE} MB; split it"
+)
+
+
+@dataclass(frozen=True)
+class Input:
+    """A recognised file, archive member or sheet.
+
+    `columns` maps each recognised field to its header, `notes` say what was assumed, and `size`
+    counts the stored bytes.
+    """
+
+    name: str
+    format: str
+    kind: Kind
+    size: int
+    read: Callable[[Progress], Iterator[Item]] = field(repr=False)
+    columns: Mapping[str, str] = field(default_factory=dict)
+    notes: tuple[str, ...] = ()
+
+    def items(self, progress: Progress = silent) -> Iterator[Item]:
+        """Stream the content from its start. Damage ends it with a rejection."""
+        try:
+            yield from self.read(progress)
+        except Damage as damage:
+            yield Rejection(self.name, damage.line, str(damage))
+
+
+def rejection(source: str, line: int | None, reason: object, content: str = "") -> Rejection:
+    """A rejection whose content is short, and whose texts can be written to any file."""
+    why, held = (
+        text.encode("utf-8", "replace").decode()
+        for text in (str(reason), content[: limits.CONTENT_SHOWN].rstrip("\r\n"))
+    )
+    return Rejection(source, line, why, held)
+
+
+def direction(follower: str, followee: str, reverse: bool) -> str:
+    """The note that says which way the follows of a file are read."""
+    if reverse:
+        return f"{followee} follows {follower}, as --reverse asks"
+    return f"{follower} follows {followee}; --reverse flips it"

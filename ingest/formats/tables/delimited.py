@@ -1,0 +1,136 @@
+"""CSV and its relatives. One badly quoted row never takes its neighbours with it."""
+
+import csv
+import io
+import re
+from collections.abc import Iterator
+from contextlib import suppress
+from functools import partial
+
+from graph.progress import Progress
+from ingest.formats import limits
+from ingest.formats.decoding import Text
+from ingest.formats.errors import Damage, FormatError
+from ingest.formats.reading import OVERSIZED, rejection
+from ingest.formats.tables.grid import SAMPLE_ROWS, Batch, Grid, Readings, Row
+from ingest.problems import Rejection
+
+SPACED = "space-separated text"
+
+_FORMATS = {",": "CSV", "\t": "TSV", ";": "CSV (semicolons)", "|": "CSV (bars)", " ": SPACED}
+_LONGEST_MENDED_LINE = 20_000
+_UNCLOSED = "a quote is never closed, as when a file is cut off; close it or remove the row"
+
+# The default of 128 KB is less than one account's list of followees.
+csv.field_size_limit(max(csv.field_size_limit(), limits.RECORD_CHARACTERS))
+
+
+def readings(text: Text) -> Readings:
+    """The text as a grid under each separator that it may have, with the grid's first rows."""
+    stream, start = text.stream, _first_lines(text)
+    found = []
+    for separator, name in _FORMATS.items():
+        if separator == "," or any(separator in line for line in start):
+            grid = Grid(
+                stream.name, name, stream.size, partial(_batches, text, separator), text.notes
+            )
+            sample = next(_Parser(stream.name, separator).feed("".join(start), final=True))
+            assert isinstance(sample, Batch)
+            found.append((grid, sample))
+    return found
+
+
+def _first_lines(text: Text) -> list[str]:
+    start = ""
+    with suppress(Damage):
+        for block in text.blocks():
+            if block is None:
+                raise FormatError(f"{text.stream.name} cannot be read: {OVERSIZED}.")
+            start += block
+            if len(start) > limits.MEGABYTE // 2:
+                break
+    return _lines(start)[:SAMPLE_ROWS]
+
+
+def _batches(text: Text, separator: str, progress: Progress) -> Iterator[Batch | Rejection]:
+    parser = _Parser(text.stream.name, separator)
+    try:
+        for block in text.blocks(progress):
+            yield from parser.skip_line() if block is None else parser.feed(block)
+    except Damage as damage:
+        damage.line = parser.line
+        raise
+    yield from parser.feed("", final=True)
+
+
+def _lines(block: str) -> list[str]:
+    return io.StringIO(block, newline="").readlines()
+
+
+class _Parser:
+    """Takes blocks of whole lines, and holds back a row whose quote is still open."""
+
+    def __init__(self, source: str, separator: str) -> None:
+        self.line = 1
+        self._source = source
+        self._separator = separator
+        self._held = ""
+        self._reader = partial(csv.reader, delimiter=separator, skipinitialspace=True, strict=True)
+        mark = re.escape(separator)
+        self._loose_cell = re.compile(
+            rf'{mark}(?: *"((?>\\"(?!{mark}|$)|""|.)*?)" *(?={mark}|$)|([^{mark}]*))'
+        )
+
+    def feed(self, block: str, final: bool = False) -> Iterator[Batch | Rejection]:
+        """One batch, and then any rejections."""
+        block, self._held = self._held + block, ""
+        lines, first = _lines(block), self.line
+        if '"' in block or len(block) > limits.RECORD_CHARACTERS:
+            yield from self._quoted(lines, final or len(block) > limits.RECORD_CHARACTERS)
+            return
+        rows = list(map(str.split, lines) if self._separator == " " else self._reader(lines))
+        self.line += len(lines)
+        yield Batch(range(first, self.line), rows)
+
+    def skip_line(self) -> Iterator[Batch | Rejection]:
+        """Pass over a line that is too long to read."""
+        yield from self.feed("", final=True)
+        yield rejection(self._source, self.line, OVERSIZED)
+        self.line += 1
+
+    def _quoted(self, lines: list[str], final: bool) -> Iterator[Batch | Rejection]:
+        numbers: list[int] = []
+        rows: list[Row] = []
+        rejections = []
+        done = 0
+        while done < len(lines):
+            start, reader = done, self._reader(map(lines.__getitem__, range(done, len(lines))))
+            try:
+                for row in reader:
+                    numbers.append(self.line + done)
+                    rows.append(row)
+                    done = start + reader.line_num
+            except csv.Error as error:
+                is_open, line = "end of data" in str(error), lines[done]
+                if is_open and not final:
+                    self._held = "".join(lines[done:])
+                    break
+                if len(line) > _LONGEST_MENDED_LINE or (is_open and self._is_cut(line)):
+                    reason = OVERSIZED if len(line) > limits.RECORD_CHARACTERS else _UNCLOSED
+                    rejections.append(rejection(self._source, self.line + done, reason, line))
+                else:
+                    numbers.append(self.line + done)
+                    rows.append(self._loosely(line))
+                done += 1
+        self.line += done
+        yield Batch(numbers, rows)
+        yield from rejections
+
+    def _is_cut(self, line: str) -> bool:
+        """Writers of tab-separated text seldom quote, so there an open quote is just text."""
+        return self._separator != "\t" or not line.endswith(("\n", "\r"))
+
+    def _loosely(self, line: str) -> Row:
+        """One line whose quotes are unescaped, escaped by backslashes, or part of the text."""
+        cells = self._loose_cell.findall(self._separator + line.rstrip("\r\n"))
+        return [re.sub(r'[\\"]"', '"', inside) or bare for inside, bare in cells]

@@ -1,0 +1,135 @@
+"""Rows of text cells, before any of them has a meaning. Every kind of table is read as one."""
+
+import json
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from contextlib import suppress
+from dataclasses import dataclass
+from datetime import date, time
+from typing import Any
+
+from graph.progress import Progress, silent
+from ingest.formats import limits
+from ingest.formats.errors import Damage
+from ingest.problems import Rejection
+
+SAMPLE_ROWS = 1_000
+_BATCH_ROWS = 10_000
+_NESTED_LEVELS = 2
+
+Row = list[str]
+Numbered = tuple[int, Row]
+
+
+@dataclass(frozen=True)
+class Batch:
+    """Rows, and the line on which each starts.
+
+    `header` is set where the format names its columns itself. It may grow from batch to batch.
+    """
+
+    lines: Sequence[int]
+    rows: list[Row]
+    header: Row | None = None
+
+    def __iter__(self) -> Iterator[Numbered]:
+        return zip(self.lines, self.rows, strict=True)
+
+
+@dataclass(frozen=True)
+class Grid:
+    """A table that can be read any number of times."""
+
+    name: str
+    format: str
+    size: int
+    batches: Callable[[Progress], Iterator[Batch | Rejection]]
+    notes: tuple[str, ...] = ()
+
+    def sample(self) -> Batch:
+        """The first rows."""
+        with suppress(Damage):
+            for batch in self.batches(silent):
+                if isinstance(batch, Batch) and (batch.header or any(batch.rows)):
+                    return Batch(batch.lines[:SAMPLE_ROWS], batch.rows[:SAMPLE_ROWS], batch.header)
+        return Batch([], [])
+
+
+Readings = Sequence[tuple[Grid, Batch]]
+"""One table as each grid that it may be (one for each separator), with that grid's first rows."""
+
+
+def is_blank(row: Row) -> bool:
+    """Whether the row holds nothing but spaces."""
+    return not "".join(row).strip()
+
+
+def cell_text(value: object) -> str:
+    """A typed value as a CSV file would hold it."""
+    if isinstance(value, str):
+        return value
+    if value is None:
+        return ""
+    if isinstance(value, bytes):
+        return value.decode("utf-8", "replace")
+    if isinstance(value, date | time):
+        return value.isoformat()
+    if isinstance(value, list | dict):
+        with suppress(RecursionError):
+            return json.dumps(value, default=str, ensure_ascii=False)
+        return "[…]"
+    return str(value)
+
+
+def batched(
+    rows: Iterable[Numbered | Rejection], header: Row | None = None
+) -> Iterator[Batch | Rejection]:
+    """Gather rows. Those before any damage are handed out first."""
+    lines: list[int] = []
+    cells: list[Row] = []
+
+    def gathered() -> Batch:
+        if header is None:
+            return Batch(lines, cells)
+        return Batch(lines, [row + [""] * (len(header) - len(row)) for row in cells], header[:])
+
+    try:
+        for row in rows:
+            if isinstance(row, Rejection):
+                yield row
+                continue
+            lines.append(row[0])
+            cells.append(row[1])
+            if len(cells) == _BATCH_ROWS:
+                yield gathered()
+                lines, cells = [], []
+    except Damage:
+        yield gathered()
+        raise
+    yield gathered()
+
+
+def keyed(
+    records: Iterable[tuple[int, Mapping[str, Any]] | Rejection],
+) -> Iterator[Batch | Rejection]:
+    """Objects as rows, with a column for each key met so far. `user.id` names a nested one."""
+    header: Row = []
+    columns: dict[str, int] = {}
+
+    def fill(row: Row, record: Mapping[str, Any], prefix: str, level: int) -> Row:
+        for key, value in record.items():
+            name = prefix + key
+            if isinstance(value, dict) and level < _NESTED_LEVELS:
+                fill(row, value, f"{name}.", level + 1)
+            elif name in columns:
+                row[columns[name]] = cell_text(value)
+            elif len(header) < limits.COLUMNS:
+                columns[name] = len(header)
+                header.append(name)
+                row.append(cell_text(value))
+        return row
+
+    rows = (
+        r if isinstance(r, Rejection) else (r[0], fill([""] * len(header), r[1], "", 1))
+        for r in records
+    )
+    return batched(rows, header)

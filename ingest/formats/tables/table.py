@@ -1,0 +1,137 @@
+"""A grid whose header has been found, and the rows that are no data: blank, repeated, totals."""
+
+import re
+from collections import Counter
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from operator import itemgetter
+from typing import TypeVar
+
+from graph.progress import Progress
+from ingest.formats.errors import BadRecord, quoted
+from ingest.formats.reading import rejection
+from ingest.formats.tables.delimited import SPACED
+from ingest.formats.tables.grid import Batch, Grid, Readings, Row, is_blank
+from ingest.problems import Rejection
+
+T = TypeVar("T")
+
+COMMENT_MARKS = ("#", "%", "```")
+
+_ROWS_ABOVE_HEADER = 50
+_HEADERS_SHOWN = 12
+_TOTAL = re.compile(r"(?:grand )?totals?:?|sum", re.IGNORECASE)
+
+
+@dataclass(frozen=True)
+class Table:
+    """The rows of a grid after the first `skipped`, which are the header and any title."""
+
+    grid: Grid
+    header: Row
+    skipped: int
+    sample: list[Row]
+
+    def values(self, column: int) -> list[str]:
+        """The sample's cells in this column, without the empty ones."""
+        return [cell for row in self.sample if column < len(row) and (cell := row[column].strip())]
+
+    def batches(self, progress: Progress) -> Iterator[Batch | Rejection]:
+        """The rows of data, each batch with its header."""
+        left = self.skipped
+        for batch in self.grid.batches(progress):
+            if isinstance(batch, Rejection):
+                yield batch
+                continue
+            start, end = min(left, len(batch.rows)), len(batch.rows)
+            left -= start
+            while end > start and not batch.rows[end - 1]:
+                end -= 1
+            total = end - start > 1 and _is_total(batch.rows[end - 1], batch.rows[end - 2])
+            kept = slice(start, end - total)
+            yield Batch(batch.lines[kept], batch.rows[kept], batch.header or self.header)
+            if total:
+                reason = "this is a row of totals, not data; remove it"
+                yield self._rejection(batch.lines[end - 1], reason, batch.rows[end - 1])
+
+    def convert(
+        self, batch: Batch, needed: int, make: Callable[[Row], T]
+    ) -> Iterator[T | Rejection]:
+        """What `make` gives for each row, which has at least `needed` cells."""
+        header = batch.header or self.header
+        width = len(header)
+        for line, row in batch:
+            try:
+                if len(row) != width or width == 1:
+                    if not row or row[0].startswith(COMMENT_MARKS):
+                        continue
+                    _check_width(row, width, needed)
+                if row != header:
+                    yield make(row)
+            except BadRecord as error:
+                # A lone empty cell is written on purpose: it is a missing value, not a gap.
+                if not is_blank(row) or (width == 1 and row == [""]):
+                    yield self._rejection(line, error, row)
+
+    def describe_header(self) -> str:
+        """The header, for a message."""
+        more = ", …" if len(self.header) > _HEADERS_SHOWN else ""
+        return ", ".join(map(quoted, self.header[:_HEADERS_SHOWN])) + more
+
+    def _rejection(self, line: int, reason: object, row: Row) -> Rejection:
+        return rejection(self.grid.name, line, reason, ",".join(row))
+
+
+def find_header(readings: Readings, score: Callable[[Row], int]) -> Table | None:
+    """The table under the row that scores highest, and above zero. The first such row wins."""
+    best, highest = None, 0
+    for grid, sample in readings:
+        if sample.header is not None:
+            return Table(grid, sample.header, 0, sample.rows)
+        if grid.format == SPACED and highest > 1:
+            continue
+        for index, row in enumerate(sample.rows[:_ROWS_ABOVE_HEADER]):
+            below = sample.rows[index + 1 :]
+            header = _spaced_header(row, below, score) if grid.format == SPACED else row
+            if (points := score(header)) > highest:
+                best, highest = Table(grid, header, index + 1, below), points
+    return best
+
+
+def without_header(readings: Readings) -> Table:
+    """The reading that splits the rows most evenly, with columns named by their numbers."""
+
+    def evenly(grid: Grid, sample: Batch) -> tuple[tuple[bool, int], Table]:
+        rows = [r for r in sample.rows if not is_blank(r) and not r[0].startswith(COMMENT_MARKS)]
+        width, count = max(Counter(map(len, rows)).items(), key=itemgetter(1), default=(0, 0))
+        header = [f"column {number}" for number in range(1, width + 1)]
+        return (width > 1, count), Table(grid, header, 0, rows)
+
+    return max((evenly(*reading) for reading in readings), key=itemgetter(0))[1]
+
+
+def _spaced_header(row: Row, below: list[Row], score: Callable[[Row], int]) -> Row:
+    """Any sentence splits at spaces, so the row must be mostly field names, and fit the next."""
+    header = row[1:] if row[:1] == ["#"] else row
+    fits = all(len(next_row) == len(header) for next_row in below[:1])
+    return header if fits and 2 * score(header) >= len(header) else []
+
+
+def _check_width(row: Row, width: int, needed: int) -> None:
+    if len(row) < needed:
+        raise BadRecord(
+            f"the row has only {len(row)} of {width} cells; it may be cut off, "
+            "or a text with a line break may lack its quotes"
+        )
+    if not is_blank(row[width:]):
+        raise BadRecord(
+            f"the row has {len(row)} cells where {width} are expected; "
+            "put quotes around a value that holds the separator"
+        )
+
+
+def _is_total(row: Row, above: Row) -> bool:
+    """`Total` is also a handle, so the row must stand out from the one above it."""
+    if not row or not above or not _TOTAL.fullmatch(row[0].strip()):
+        return False
+    return above[0].strip().isdigit() or sum(map(bool, row)) < sum(map(bool, above))

@@ -2,10 +2,12 @@
 
 import csv
 import random
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from datetime import UTC, datetime, timedelta
 from pathlib import Path
+
+from graph.errors import StubbornError
 
 PRO_KEYWORDS = ("#CarFreeCentre",)
 ANTI_KEYWORDS = ("#KeepRoadsOpen",)
@@ -54,11 +56,20 @@ def write_debate(folder: Path, seed: int = 0) -> list[Path]:
     """Write users.csv, tweets.csv and follows.csv on a car-free town centre. Nobody is real."""
     chance = random.Random(seed)
     accounts = [_account(number, chance) for number in range(1, _USERS + 1)]
-    return [
-        _write(folder / "users.csv", _profiles(accounts, chance)),
-        _write(folder / "tweets.csv", _tweets(accounts, chance)),
-        _write(folder / "follows.csv", _follows(accounts, chance)),
-    ]
+    tables = {
+        folder / "users.csv": _profiles(accounts, chance),
+        folder / "tweets.csv": _tweets(accounts, chance),
+        folder / "follows.csv": _follows(accounts, chance),
+    }
+    if taken := next((path for path in tables if path.exists()), None):
+        raise StubbornError(
+            f"{taken} exists, and generated data would replace it. Use a new folder."
+        )
+    folder.mkdir(parents=True, exist_ok=True)
+    for path, rows in tables.items():
+        with path.open("w", encoding="utf-8", newline="") as file:
+            csv.writer(file).writerows(rows)
+    return list(tables)
 
 
 def _account(number: int, chance: random.Random) -> _Account:
@@ -98,9 +109,3 @@ def _follows(accounts: list[_Account], chance: random.Random) -> Iterator[Sequen
         chosen = {a.id for a in chance.choices(accounts, appeal, k=chance.randint(6, 24))}
         for followee in sorted(chosen - {follower.id}):
             yield follower.id, followee
-
-
-def _write(path: Path, rows: Iterable[Sequence[object]]) -> Path:
-    with path.open("w", encoding="utf-8", newline="") as file:
-        csv.writer(file).writerows(rows)
-    return path

@@ -1,5 +1,150 @@
-"""Commands."""
+"""`stubborn ingest`."""
+
+from __future__ import annotations
+
+from datetime import date, datetime, timedelta
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
+from cli.feedback import progress_bars
+from cli.options import DEFAULT_TOPIC, AsJson, TopicName
+from cli.output import say, show_facts, show_json, show_next
+from cli.session import working_on
+from graph.errors import UsageError
+from ingest.formats.options import DateOrder, DecimalMark, Kind, ReadOptions
+
+if TYPE_CHECKING:
+    from ingest.files import Recognised
+    from ingest.load import Loaded
+
 app = typer.Typer()
+
+
+def _selecting(metavar: str, text: str) -> object:
+    return typer.Option(metavar=metavar, help=text, rich_help_panel="Which tweets to keep")
+
+
+def _reading(text: str, metavar: str | None = None) -> object:
+    return typer.Option(metavar=metavar, help=text, rich_help_panel="Where a file leaves it open")
+
+
+@app.command(rich_help_panel="Bring data in")
+def ingest(
+    files: Annotated[
+        list[Path],
+        typer.Argument(
+            metavar="FILE...", help="Files, folders, archives, or - for standard input."
+        ),
+    ],
+    keyword: Annotated[
+        list[str] | None,
+        _selecting("WORD", "Keep tweets with this word, phrase or prefix*; repeatable."),
+    ] = None,
+    since: Annotated[str | None, _selecting("DATE", "The first day, as 2019-01-31 (UTC).")] = None,
+    until: Annotated[str | None, _selecting("DATE", "The last day, which is included.")] = None,
+    owner: Annotated[
+        str | None, _reading("Whose list of followed ids this is: an id or @handle.", "ACCOUNT")
+    ] = None,
+    column: Annotated[
+        list[str] | None, _reading("Read a field from this column; repeatable.", "FIELD=HEADER")
+    ] = None,
+    kind: Annotated[Kind | None, _reading("What a table holds.", "users|follows|tweets")] = None,
+    encoding: Annotated[str | None, _reading("Such as cp1252 or gbk.", "NAME")] = None,
+    date_order: Annotated[DateOrder | None, _reading("How to read 01/02/2024.")] = None,
+    decimal: Annotated[DecimalMark | None, _reading("Which mark starts a fraction.")] = None,
+    reverse: Annotated[
+        bool, typer.Option("--reverse", help="Read each follow the other way round.")
+    ] = False,
+    allow_unmatched: Annotated[
+        bool, typer.Option("--allow-unmatched", help="Store follows that match no user.")
+    ] = False,
+    rejects: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="List rejected rows in this CSV file.")
+    ] = None,
+    dry_run: Annotated[
+        bool, typer.Option("--dry-run", help="Show what is recognised, and store nothing.")
+    ] = False,
+    topic: TopicName = DEFAULT_TOPIC,
+    as_json: AsJson = False,
+) -> None:
+    """Load users, follows and tweets. Each file's format is recognised from its content.
+
+    Example: stubborn ingest users.csv follows.csv tweets.csv.gz
+    """
+    from ingest import files as library
+    from ingest.selection import Selection
+
+    options = ReadOptions(reverse, owner, _columns(column), kind, encoding, date_order, decimal)
+    selection = Selection(tuple(keyword or ()), _time(since, 0), _time(until, 1))
+    if dry_run:
+        with progress_bars() as progress:
+            recognised = library.dry_run(files, options, selection, rejects, progress)
+        _show_recognised(recognised, as_json)
+        return
+    with working_on(topic) as (opened, progress):
+        loaded = library.ingest(
+            opened, files, options, selection, rejects, allow_unmatched, progress
+        )
+    if as_json:
+        show_json(loaded)
+    else:
+        show_loaded(loaded)
+        show_next("status", topic)
+
+
+def show_loaded(loaded: Loaded) -> None:
+    """Say what a load did."""
+    say(f"New: {loaded.users:,} users, {loaded.tweets:,} tweets, {loaded.follows:,} follows.")
+    if loaded.deleted_tweets or loaded.unfollows:
+        say(f"Removed: {loaded.deleted_tweets:,} deleted tweets, {loaded.unfollows:,} follows.")
+    if loaded.left_out:
+        say(f"Left out by keyword or date: {loaded.left_out:,} tweets.")
+    if loaded.notices:
+        say(f"Errors and limit notices from the platform: {loaded.notices:,}.")
+    if loaded.rejected:
+        say(f"Rejected: {loaded.rejected:,}, listed in {loaded.rejects_file}", "yellow")
+
+
+def _show_recognised(files: list[Recognised], as_json: bool) -> None:
+    if as_json:
+        keys = ("users", "tweets", "follows", "rejected")
+        totals = {key: sum(getattr(file, key) for file in files) for key in keys}
+        show_json(totals | {"dry_run": True, "files": files})
+        return
+    for file in files:
+        say(file.name, "bold")
+        facts = {
+            "Format": f"{file.format}, {file.kind}",
+            "Columns": ", ".join(f"{field}={header}" for field, header in file.columns.items()),
+            "Notes": "; ".join(file.notes),
+            "Records": f"{file.users:,} profiles, {file.tweets:,} tweets, "
+            f"{file.follows:,} follows, {file.rejected:,} rejected",
+        }
+        show_facts({name: value for name, value in facts.items() if value})
+    say("Dry run: nothing was stored.")
+
+
+def _columns(assignments: list[str] | None) -> dict[str, str]:
+    columns = {}
+    for assignment in assignments or ():
+        field, equals, header = assignment.partition("=")
+        if not equals:
+            raise UsageError(
+                f"Write --column as FIELD=HEADER, such as text=Message: {assignment!r}"
+            )
+        columns[field.strip().lower()] = header
+    return columns
+
+
+def _time(text: str | None, days_to_add: int) -> datetime | None:
+    """A moment as it is written, or the midnight so many days after a date's start."""
+    if text is None:
+        return None
+    try:
+        if len(text) > len(date.max.isoformat()):
+            return datetime.fromisoformat(text)
+        return datetime.fromisoformat(text) + timedelta(days=days_to_add)
+    except (ValueError, OverflowError):
+        raise UsageError(f"{text!r} is not a date. Write 2019-01-31 or 2019-01-31T18:00.") from None

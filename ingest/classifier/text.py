@@ -36,8 +36,8 @@ def typed_words(text: str) -> list[str]:
 def spelled_out(text: str) -> str:
     """The text with hashtags split into words, and emoji named: few encoders know any.
 
-    >>> spelled_out("#stopbrexit #NoDeal🔥🔥")
-    '#stop brexit #No Deal fire'
+    >>> spelled_out("#makeamericagreat #NoDeal🔥🔥")
+    '#make america great #No Deal fire'
     """
     split = _HASHTAG.sub(lambda tag: f"#{_words_of(tag[1])}", _plain(text))
     if not split.isascii():

@@ -6,7 +6,7 @@ from ingest.classifier.text import spelled_out, typed_words
 @pytest.mark.parametrize(
     ("text", "expected"),
     [
-        ("#stopbrexit", "#stop brexit"),
+        ("#makeamericagreat", "#make america great"),
         ("#MedicareForAll #GOPDebate #Trump2020", "#Medicare For All #GOP Debate #Trump 2020"),
         ("#MacronDémission #démissionmacron", "#Macron Démission #démissionmacron"),
         ("#Россия #香港加油 #مصر_حرة", "#Россия #香港加油 #مصر حرة"),

@@ -3,7 +3,7 @@
 import json
 import time
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import datetime, timedelta
 from typing import Annotated, Any
 from urllib.parse import urlencode
@@ -14,7 +14,7 @@ from websockets.sync.client import connect
 
 from graph.coverage import authors
 from graph.jobs import State
-from graph.records import Tweet
+from graph.records import Tweet, User
 from ingest.formats.platforms.jetstream import event_items
 from ingest.formats.platforms.origin import Origin
 from ingest.problems import Item, Rejection
@@ -30,6 +30,8 @@ _V1_PATH = "/subscribe"
 _V2_PATH = "/xrpc/network.bsky.jetstream.subscribeEvents"
 _COLLECTIONS = ("app.bsky.feed.post", "app.bsky.graph.follow", "app.bsky.actor.profile")
 _RETENTION = timedelta(hours=36)
+# From here on a cursor is a time in microseconds, which version 2 takes beside its own numbers.
+_FIRST_TIME_CURSOR = 10**15
 _RECORDS_PER_STORE = 1000
 _SECONDS_PER_STORE = 10
 # They travel in the address, which servers limit to a few thousand characters.
@@ -97,7 +99,7 @@ class Jetstream(Platform):
         cursor = harvest.cursors["stream"]["position"]
         try:
             with self._subscribe(cursor) as stream:
-                while True:
+                while harvest.room(1):
                     try:
                         text = stream.recv(self.idle.total_seconds())
                     except TimeoutError:
@@ -107,7 +109,7 @@ class Jetstream(Platform):
                     if event and event.position != cursor:
                         yield event
         except InvalidStatus as error:
-            raise _refusal(harvest, error) from None
+            raise _refusal(harvest, cursor, error) from None
         except (WebSocketException, OSError) as error:
             raise _DroppedError(f"Jetstream cannot be read ({type(error).__name__})") from None
 
@@ -138,7 +140,7 @@ def _keep(harvest: Harvest, events: Iterator[_Event], known: set[str], until: fl
     room = harvest.room(_RECORDS_PER_STORE)
     try:
         for event in events:
-            found = list(sieve.sift(event_items(event.frame, origin)))
+            found = list(sieve.sift(map(_stated, event_items(event.frame, origin))))
             if any(isinstance(item, Tweet) for item in found):
                 known.add(event.did)
             if found and event.did in known:
@@ -156,6 +158,11 @@ def _keep(harvest: Harvest, events: Iterator[_Event], known: set[str], until: fl
         harvest.store(items, records, reached)
         raise
     harvest.store(items, records, reached)
+
+
+def _stated(item: Item) -> Item:
+    # A dated profile is kept only beside a tweet, and here each comes alone.
+    return replace(item, seen_at=None) if isinstance(item, User) else item
 
 
 def _read_frame(harvest: Harvest, text: str | bytes) -> _Event | None:
@@ -176,9 +183,9 @@ def _read_frame(harvest: Harvest, text: str | bytes) -> _Event | None:
         return None
 
 
-def _refusal(harvest: Harvest, error: InvalidStatus) -> Exception:
+def _refusal(harvest: Harvest, cursor: int, error: InvalidStatus) -> Exception:
     status, said = error.response.status_code, http.reason_in(bytes(error.response.body or b""))
-    if said.startswith("CursorTooOld"):
+    if said.startswith("CursorTooOld") and cursor < _FIRST_TIME_CURSOR:
         harvest.warn("the cursor is older than Jetstream's look-back, so events are missed")
         _start_at(harvest, time.time() - _RETENTION.total_seconds())
     elif status != 429 and status < 500:
@@ -188,5 +195,4 @@ def _refusal(harvest: Harvest, error: InvalidStatus) -> Exception:
 
 
 def _start_at(harvest: Harvest, seconds: float) -> None:
-    # Both versions take a large cursor as a time in microseconds.
     harvest.store((), 0, {"stream": {"position": int(seconds * 1e6)}})

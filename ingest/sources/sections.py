@@ -17,8 +17,20 @@ from pydantic import (
     model_validator,
 )
 
-_UNITS = {"seconds": 1, "minutes": 60, "hours": 3600, "days": 86_400, "weeks": 604_800}
-_LONGEST_DURATION = timedelta(days=36_500)
+_UNITS = {
+    unit: seconds
+    for units, seconds in {
+        "s sec secs second seconds": 1,
+        "m min mins minute minutes": 60,
+        "h hr hrs hour hours": 3600,
+        "d day days": 86_400,
+        "w week weeks": 604_800,
+    }.items()
+    for unit in units.split()
+}
+_DURATION_PART = r"(\d+(?:\.\d+)?)\s*([a-z]+)\s*"
+# A century means never, and still fits every date that it is added to.
+_LONGEST_SECONDS = 36_500 * 86_400
 _OTHER_NAMES = {"kind": "holds", "column": "columns"}
 _SECRET_KEYS = re.compile("token|password|secret|bearer|api_key")
 
@@ -102,17 +114,11 @@ def _duration(value: Any) -> timedelta:
     if isinstance(value, timedelta):
         return value
     text = str(value).strip().lower()
-    part = r"(\d+(?:\.\d+)?)\s*([a-z]+)\s*"
-    if re.fullmatch(f"(?:{part})+", text):
-        sizes = [
-            float(amount) * size
-            for amount, unit in re.findall(part, text)
-            for name, size in _UNITS.items()
-            if name.startswith(unit.removesuffix("s") or unit)
-        ]
-        if len(sizes) == len(re.findall(part, text)):
-            return timedelta(seconds=min(sum(sizes), _LONGEST_DURATION.total_seconds()))
-    raise ValueError('write a length of time with its unit, such as "90s", "15m", "6h" or "7d"')
+    parts = re.findall(_DURATION_PART, text)
+    if not re.fullmatch(f"(?:{_DURATION_PART})+", text) or any(u not in _UNITS for _, u in parts):
+        raise ValueError('write a length of time with its unit, such as "90s", "15m", "6h" or "7d"')
+    seconds = sum(float(amount) * _UNITS[unit] for amount, unit in parts)
+    return timedelta(seconds=min(seconds, _LONGEST_SECONDS))
 
 
 def _located(path: Path, info: ValidationInfo) -> Path:

@@ -39,10 +39,11 @@ def test_only_the_topics_authors_are_followed_through_deletes_and_unfollows(
     assert read(path).records == 5
     jetstream.commit("ann", "post", "p0")
     jetstream.commit("ann", "follow", "f1")
-    assert read(path).records == 2
+    jetstream.commit("ann", "profile", "self", description="Changed my mind")
+    assert read(path).records == 3
     assert list(tweets(topic)) == ["at://did:plc:ann/app.bsky.feed.post/p1"]
     assert follows(topic) == [("did:plc:ann", "did:plc:cat")]
-    assert users(topic)["did:plc:ann"]["description"] == "Leave"
+    assert users(topic)["did:plc:ann"]["description"] == "Changed my mind"
     assert "did:plc:zed" not in users(topic)
 
 
@@ -83,8 +84,8 @@ def test_a_cursor_beyond_the_look_back_starts_at_the_oldest_event_with_a_warning
 
 def test_a_server_that_refuses_every_cursor_is_given_up(jetstream, read):
     jetstream.refusals = [(400, "CursorTooOld")] * 50
-    assert read().errors
-    assert len(jetstream.asked) == 5
+    assert "CursorTooOld" in read().errors[0]
+    assert len(jetstream.asked) == 1
 
 
 def test_notices_and_damaged_frames_stop_nothing(jetstream, read):

@@ -2,15 +2,20 @@
 
 import inspect
 import sys
+from collections import Counter, defaultdict
 from collections.abc import Iterator
+from enum import StrEnum
 from pathlib import Path
-from typing import Any
+from typing import Any, get_args
 
 import typer
 
 from cli.main import app
 
-_SHARED = ("--topic", "--json")
+_Group = tuple[str, tuple[str, ...]]
+
+_EVERYWHERE = ("--topic", "--json")
+_HEADER = ("| argument | meaning | default |", "| --- | --- | --- |")
 _INTRODUCTION = """\
 # Commands
 
@@ -39,41 +44,60 @@ def commands(group: Any = None, prefix: str = "") -> Iterator[tuple[str, Any]]:
 
 
 def reference() -> str:
-    """The page, in Markdown."""
-    return "\n".join([_INTRODUCTION, *(_section(name, command) for name, command in commands())])
+    """The page, in Markdown. Options that several commands share are listed once."""
+    uses = Counter(
+        group for _, command in commands() for group in _groups(command).items() if group[0]
+    )
+    shared = [group for group, count in uses.items() if count > 1]
+    lines = [_INTRODUCTION]
+    for name, command in commands():
+        lines += _section(name, command, shared)
+    for title, rows in shared:
+        lines += [f"## {title}", "", *_HEADER, *rows, ""]
+    return "\n".join(lines)
 
 
-def _section(name: str, command: Any) -> str:
+def _section(name: str, command: Any, shared: list[_Group]) -> list[str]:
     text, _, example = inspect.cleandoc(command.help).rpartition("Example:")
-    lines = [
-        f"## {name}",
-        "",
-        text.strip().replace("\\[", "["),
-        "",
-        "```sh",
-        example.strip(),
-        "```",
-    ]
-    rows = [_row(parameter) for parameter in command.params if parameter.opts[0] not in _SHARED]
-    if rows:
-        lines += ["", "| argument | meaning | default |", "| --- | --- | --- |", *rows]
-    return "\n".join(lines) + "\n"
+    lines = [f"## {name}", "", text.strip(), "", "```sh", example.strip(), "```", ""]
+    groups = _groups(command).items()
+    if rows := [row for group in groups if group not in shared for row in group[1]]:
+        lines += [*_HEADER, *rows, ""]
+    titles = [group[0] for group in groups if group in shared]
+    if links := [f"[{title}](#{title.lower().replace(' ', '-')})" for title in titles]:
+        lines += [f"Shared options: {', '.join(links)}.", ""]
+    return lines
+
+
+def _groups(command: Any) -> dict[str, tuple[str, ...]]:
+    """The rows of a command's arguments, by the title of their panel in its help."""
+    groups: dict[str, tuple[str, ...]] = defaultdict(tuple)
+    for parameter in command.params:
+        if parameter.opts[0] not in _EVERYWHERE:
+            groups[parameter.rich_help_panel or ""] += (_row(parameter),)
+    return groups
 
 
 def _row(parameter: Any) -> str:
-    kind = parameter.type_descriptor.annotation
-    choices = "|".join(choice.value for choice in getattr(kind, "__members__", {}).values())
-    value = parameter.metavar or choices or kind.__name__.upper()
-    if parameter.param_type_name == "argument":
-        spelling = value
-    else:
-        spelling = ", ".join([*parameter.opts, *parameter.secondary_opts])
-        if not parameter.is_flag:
-            spelling += f" {value}"
-    default = getattr(parameter.default, "value", parameter.default)
-    shown = "" if default is None or default is False else f"`{default}`"
-    cells = (f"`{spelling}`", parameter.help or "", "required" if parameter.required else shown)
-    return "| " + " | ".join(cell.replace("|", "\\|").replace("\\[", "[") for cell in cells) + " |"
+    spelling = parameter.metavar or _value_name(parameter.type_descriptor.annotation)
+    if parameter.param_type_name == "option":
+        flags = ", ".join([*parameter.opts, *parameter.secondary_opts])
+        spelling = flags if parameter.is_flag else f"{flags} {spelling}"
+    cells = (f"`{spelling}`", parameter.help or "", _default(parameter))
+    return "| " + " | ".join(cell.replace("|", "\\|") for cell in cells) + " |"
+
+
+def _value_name(kind: Any) -> str:
+    kind = next(iter(get_args(kind)), kind)
+    return "|".join(kind) if issubclass(kind, StrEnum) else str(kind.__name__).upper()
+
+
+def _default(parameter: Any) -> str:
+    if parameter.required:
+        return "required"
+    if isinstance(parameter.show_default, str):
+        return parameter.show_default
+    return "" if parameter.default is None or parameter.default is False else str(parameter.default)
 
 
 if __name__ == "__main__":

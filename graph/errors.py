@@ -1,5 +1,7 @@
 """The base of every error that the product raises on purpose."""
 
+import sys
+
 
 class StubbornError(Exception):
     """The data or the request cannot be served. The message names the cause and the way out."""
@@ -27,7 +29,9 @@ class MissingExtraError(StubbornError):
     """An optional part of the product is not installed."""
 
     def __init__(self, purpose: str, extra: str) -> None:
+        # This interpreter has the project installed, so its pip fetches only the extra's packages.
+        python = f'"{sys.executable}"' if " " in sys.executable else sys.executable
         super().__init__(
-            f"{purpose} needs the '{extra}' extra. In the project's folder, with this "
-            f'environment active, run: pip install ".[{extra}]"'
+            f"{purpose} needs the '{extra}' extra. Install it with: "
+            f'{python} -m pip install "stubborn-agents[{extra}]"'
         )

@@ -1,40 +1,22 @@
 """A real Neo4j in a temporary home, and the command line pointed at it."""
 
-import contextlib
-import io
-import json
-import logging
 import os
-import sys
 import tempfile
 import uuid
-from dataclasses import dataclass
 from pathlib import Path
 
 import pytest
 from hypothesis import settings
 
-from cli.main import main
 from graph.connection import connect
 from graph.server import control
 from graph.topic import Topic
+from tests.commands import run_command
 
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
 settings.load_profile("seeded")
 
 DOWNLOAD_SETTINGS = {"STUBBORN_CACHE", "STUBBORN_JARS", "STUBBORN_MAVEN_MIRROR"}
-
-
-@dataclass(frozen=True)
-class Outcome:
-    status: int
-    stdout: str
-    stderr: str
-
-    @property
-    def json(self):
-        assert self.status == 0, self.stderr
-        return json.loads(self.stdout)
 
 
 @pytest.fixture(scope="session", autouse=True)
@@ -80,22 +62,8 @@ def environment(topic):
 
 
 @pytest.fixture
-def command(monkeypatch):
-    """Runs the command line in this process. An exception that escapes it fails the test."""
-
-    def run(*arguments):
-        monkeypatch.setattr(sys, "argv", ["stubborn", *map(str, arguments)])
-        stdout, stderr, status = io.StringIO(), io.StringIO(), 0
-        with contextlib.redirect_stdout(stdout), contextlib.redirect_stderr(stderr):
-            try:
-                main()
-            except SystemExit as stop:
-                status = stop.code or 0
-        return Outcome(status, stdout.getvalue(), stderr.getvalue())
-
-    yield run
-    for package in ("analytics", "cli", "graph", "ingest"):
-        logging.getLogger(package).handlers.clear()
+def command():
+    return run_command
 
 
 @pytest.fixture

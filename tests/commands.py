@@ -1,0 +1,41 @@
+"""The command line, run in this process."""
+
+import contextlib
+import io
+import json
+import logging
+import sys
+from dataclasses import dataclass
+from unittest import mock
+
+from cli.main import main
+
+
+@dataclass(frozen=True)
+class Outcome:
+    status: int
+    stdout: str
+    stderr: str
+
+    @property
+    def json(self):
+        assert self.status == 0, self.stderr
+        return json.loads(self.stdout)
+
+
+def run_command(*arguments):
+    """An exception that escapes the command, as a traceback would, fails the test."""
+    stdout, stderr, status = io.StringIO(), io.StringIO(), 0
+    with (
+        mock.patch.object(sys, "argv", ["stubborn", *map(str, arguments)]),
+        contextlib.redirect_stdout(stdout),
+        contextlib.redirect_stderr(stderr),
+    ):
+        try:
+            main()
+        except SystemExit as stop:
+            status = stop.code or 0
+        finally:
+            for package in ("analytics", "cli", "graph", "ingest"):
+                logging.getLogger(package).handlers.clear()
+    return Outcome(status, stdout.getvalue(), stderr.getvalue())

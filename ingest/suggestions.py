@@ -18,6 +18,7 @@ _MOST_PROFILES = 20_000  # of each side, which bounds memory
 _SUGGESTIONS_PER_SIDE = 8
 _FEWEST_USERS = 2
 _LEAST_RATIO = 3
+_LEAST_LIFT = 2
 _LEAST_Z = 1.5
 
 
@@ -47,6 +48,8 @@ class TermCounts:
 
     def suggest(self, unlabelled: Iterable[str], in_use: Keywords) -> list[Suggestion]:
         """The terms most typical of each side that would label further users."""
+        if not all(self._users):
+            return []
         leanings = {
             (term, side): z
             for side in (1, 0)
@@ -56,24 +59,35 @@ class TermCounts:
         if not leanings:
             return []
         candidates = {term for term, _ in leanings}
-        gains = Counter(term for profile in unlabelled for term in _terms(profile) & candidates)
-        ranked = sorted(leanings, key=lambda key: (-leanings[key], key))
+        gains: Counter[str] = Counter()
+        others = 0
+        for profile in unlabelled:
+            gains.update(_terms(profile) & candidates)
+            others += 1
+        # A term that everybody uses says nothing, however it falls among a few labelled users.
+        ranked = [
+            (term, side)
+            for term, side in sorted(leanings, key=lambda key: (-leanings[key], key))
+            if gains[term] and self._share(term, side) >= _LEAST_LIFT * gains[term] / others
+        ]
         anti, pro = self._terms
         return [
             Suggestion(term, name, pro[term], anti[term], gains[term])
             for side, name in ((1, "pro"), (0, "anti"))
-            for term in [t for t, s in ranked if s == side and gains[t]][:_SUGGESTIONS_PER_SIDE]
+            for term in [t for t, s in ranked if s == side][:_SUGGESTIONS_PER_SIDE]
         ]
+
+    def _share(self, term: str, side: int) -> float:
+        return self._terms[side][term] / self._users[side]
 
     def _leaning(self, term: str, side: int) -> float:
         """The z-score of the difference between the sides' shares, where one share dominates."""
-        here, there = self._terms[side][term], self._terms[1 - side][term]
-        users, others = self._users[side], self._users[1 - side]
-        if here < _FEWEST_USERS or not others or here / users < _LEAST_RATIO * there / others:
+        here, there = self._share(term, side), self._share(term, 1 - side)
+        if self._terms[side][term] < _FEWEST_USERS or here < _LEAST_RATIO * there:
             return 0.0
-        pooled = (here + there) / (users + others)
-        spread = math.sqrt(pooled * (1 - pooled) * (1 / users + 1 / others))
-        return (here / users - there / others) / spread
+        pooled = sum(terms[term] for terms in self._terms) / sum(self._users)
+        variance = pooled * (1 - pooled) * sum(1 / users for users in self._users)
+        return (here - there) / math.sqrt(variance)
 
 
 def _terms(profile: str) -> set[str]:

@@ -111,7 +111,7 @@ def _show_labelling(result: Labelling) -> None:
         show_table(
             ("keyword", "side", "pro users", "anti users", "would add"),
             ((s.keyword, s.side, s.pro, s.anti, s.unlabelled) for s in result.suggestions),
-            title="Further keywords to consider",
+            title="Further keywords to consider (add only those that state a side)",
         )
         say()
     say(f"Labelled: {result.pro:,} pro, {result.anti:,} anti ({result.changed:,} changed).")

@@ -64,11 +64,8 @@ def fine_tune(
     progress: Progress,
 ) -> None:
     """Change the encoder's weights to lower the lesson's cross-entropy."""
-    network, device = encoder.network.train(), hardware.device()
-    for module in network.modules():
-        # On a CPU dropout costs a third of the time, and so few passes do not need it.
-        if isinstance(module, torch.nn.Dropout):
-            module.eval().p = 0.0
+    # `eval` turns dropout off: it is slow on a CPU, and so few passes do not need it.
+    network, device = encoder.network.eval(), hardware.device()
     tokens = encoder.tokens(lesson.texts)
     opinions, weights = (
         torch.tensor(values, dtype=torch.float32, device=device)

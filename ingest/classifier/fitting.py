@@ -4,7 +4,6 @@ import logging
 from dataclasses import dataclass, replace
 
 import numpy as np
-import torch
 from scipy.special import expit
 
 from graph.progress import Progress
@@ -52,7 +51,6 @@ def fit(
     the other fifth, and only then learn from those too. Without `pretrained`, start from scratch.
     """
     random = np.random.default_rng(settings.seed)
-    torch.manual_seed(settings.seed)
     most = int(min(_MOST_TEXTS, max(1000, _TEXTS_PER_BUDGET_SECOND * budget.seconds)))
     learn, held = labelled.hold_out(random)
     guessed = self_label(learn, pool, progress) if pool else learn[np.arange(0)]
@@ -62,7 +60,7 @@ def fit(
     ngrams = fit_ngrams(taught)
     refit_seconds = 1.5 * (budget.spent - started)
 
-    encoder = pretrained or scratch_encoder(taught.texts)
+    encoder = pretrained or scratch_encoder(taught.texts, settings.seed)
     _warn_of_unknown_script(encoder, taught)
     regime = regime_for(encoder) if pretrained else FROM_SCRATCH
     reads = len(taught) * (settings.epochs or regime.epochs)

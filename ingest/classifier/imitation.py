@@ -1,7 +1,6 @@
 """From a teacher's opinions to a compact classifier that gives nearly the same."""
 
 import numpy as np
-import torch
 from numpy.typing import NDArray
 from scipy.optimize import nnls
 from scipy.special import logit
@@ -16,7 +15,7 @@ from ingest.classifier.ngrams import imitate
 from ingest.classifier.scratch import scratch_encoder
 
 _SUREST = 1e-4
-_WEIGHING_SHARE = 0.05
+_MOST_FOR_WEIGHING = 1000
 
 
 def fit_student(
@@ -24,14 +23,13 @@ def fit_student(
 ) -> Classifier:
     """Both views learn the opinions from most of the texts, and are weighed on the rest."""
     random = np.random.default_rng(seed)
-    torch.manual_seed(seed)
     logits = logit(np.clip(opinions, _SUREST, 1 - _SUREST))
-    cut = max(10, int(_WEIGHING_SHARE * len(texts)))
+    cut = min(len(texts) // 5, _MOST_FOR_WEIGHING) or 1
     weighing, learning = np.split(random.permutation(len(texts)), [cut])
 
     progress("Fitting the n-grams", 0, None)
     ngrams = imitate(texts[learning], logits[learning])
-    encoder = scratch_encoder(texts[learning])
+    encoder = scratch_encoder(texts[learning], seed)
     reads = FROM_SCRATCH.epochs * len(learning)
     lesson = Lesson(texts[learning], opinions[learning], np.ones(len(learning)), reads)
     fine_tune(encoder, lesson, FROM_SCRATCH, random, budget.part(0.8), progress)

@@ -1,5 +1,7 @@
 """Transformers that give one logit a text: an encoder with a new head, or a ready classifier."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
@@ -23,13 +25,10 @@ class Network(torch.nn.Module):
         super().__init__()
         self.body = body
 
-    def head_tensors(self) -> dict[str, torch.Tensor]:
-        """What `load_network` needs besides the body."""
-        return {k: v.cpu() for k, v in self.state_dict().items() if not k.startswith("body.")}
-
     def save(self, folder: Path) -> None:
         self.body.save_pretrained(folder)
-        save_file(self.head_tensors(), folder / _HEAD_FILE)
+        head = {k: v.cpu() for k, v in self.state_dict().items() if not k.startswith("body.")}
+        save_file(head, folder / _HEAD_FILE)
 
 
 class MeanPooled(Network):
@@ -64,9 +63,18 @@ class Ready(Network):
         return torch.logit(logits.softmax(dim=1) @ self.stances, eps=1e-6)
 
 
-def pretrained_network(folder: Path) -> MeanPooled:
+@contextmanager
+def seeded(seed: int) -> Iterator[None]:
+    """New weights follow this seed, and the caller's random state is left as it was."""
+    with torch.random.fork_rng(devices=[]):
+        torch.default_generator.manual_seed(seed)
+        yield
+
+
+def pretrained_network(folder: Path, seed: int = 0) -> MeanPooled:
     """The encoder in this folder, with an untrained head."""
-    return MeanPooled(_body(AutoModel, folder))
+    with seeded(seed):
+        return MeanPooled(_body(AutoModel, folder))
 
 
 def ready_network(folder: Path, pro_class: str | None, anti_class: str | None) -> Ready:

@@ -122,6 +122,8 @@ def imitate(texts: Iterable[str], logits: Floats) -> NgramModel:
     """The n-gram model that comes closest to giving these logits."""
     present = features(texts)
     vocabulary = Vocabulary.of(present, np.arange(len(logits)))
+    if not len(vocabulary.columns):
+        return NgramModel(vocabulary, np.zeros(0, np.float32), float(logits.mean()))
     ridge = Ridge(alpha=0.3, solver="sparse_cg", tol=1e-3).fit(vocabulary.vectors(present), logits)
     return NgramModel(vocabulary, ridge.coef_.astype(np.float32), float(ridge.intercept_))
 

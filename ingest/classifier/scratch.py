@@ -7,14 +7,14 @@ from transformers import BertConfig, BertModel, PreTrainedTokenizerFast
 
 from ingest.classifier import hardware
 from ingest.classifier.encoder import MOST_TOKENS, Encoder
-from ingest.classifier.networks import MeanPooled
+from ingest.classifier.networks import MeanPooled, seeded
 from ingest.classifier.text import spelled_out
 
 _PADDING = "[PAD]"
 _VOCABULARY_SIZE = 8000
 
 
-def scratch_encoder(texts: Iterable[str]) -> Encoder:
+def scratch_encoder(texts: Iterable[str], seed: int) -> Encoder:
     """An untrained encoder. Its tokens are runs of bytes, so no script is unknown to it."""
     pieces = Tokenizer(models.BPE())
     pieces.normalizer = normalizers.Lowercase()
@@ -34,8 +34,7 @@ def scratch_encoder(texts: Iterable[str]) -> Encoder:
         num_attention_heads=2,
         intermediate_size=128,
         max_position_embeddings=MOST_TOKENS + 2,
-        hidden_dropout_prob=0.0,
-        attention_probs_dropout_prob=0.0,
     )
     tokenizer = PreTrainedTokenizerFast(tokenizer_object=pieces, pad_token=_PADDING)
-    return Encoder(tokenizer, MeanPooled(BertModel(config)).to(hardware.device()))
+    with seeded(seed):
+        return Encoder(tokenizer, MeanPooled(BertModel(config)).to(hardware.device()))

@@ -45,9 +45,11 @@ def distil(
     most = min(settings.tweets, int(_TWEETS_PER_BUDGET_MINUTE * settings.minutes))
     most = max(most, FEWEST_TO_DISTIL)
     tweets = Sampler(topic, settings.seed).tweets(Quota(most // _TWEETS_PER_USER, most))
-    if len({tweet.author for tweet in tweets}) < 2 or len(tweets) < FEWEST_TO_DISTIL // 2:
+    authors = np.array(numbered(tweet.author for tweet in tweets), np.int64)
+    held = authors % _HELD_OUT_EVERY == 1
+    if np.sum(~held) < FEWEST_TO_DISTIL // 2:
         raise StubbornError(
-            f"The topic {topic.name!r} has too few tweets or authors to teach a student, and too "
+            f"The topic {topic.name!r} has too few tweets to teach a student, and too "
             "few to need one. Run `stubborn score`."
         )
 
@@ -59,8 +61,7 @@ def distil(
     budget = Budget(60 * settings.minutes)
     opinions = _opinions(classifier, teacher.id, tweets, budget.part(0.6), progress)
     texts = np.array([tweet.text for tweet in tweets[: len(opinions)]], object)
-    authors = np.array(numbered(tweet.author for tweet in tweets[: len(texts)]))
-    held = authors % _HELD_OUT_EVERY == 1
+    authors, held = authors[: len(texts)], held[: len(texts)]
     student = fit_student(texts[~held], opinions[~held], settings.seed, budget, progress)
 
     pace = student.pace(texts)

@@ -47,7 +47,8 @@ def train(topic: Topic, settings: Training = Training(), progress: Progress = si
     from ingest.classifier.fitting import fit
     from ingest.classifier.networks import pretrained_network
 
-    pretrained = Encoder.open(folder, pretrained_network) if folder else None
+    network = partial(pretrained_network, seed=settings.seed)
+    pretrained = Encoder.open(folder, network) if folder else None
     _log.info("Training has a time budget of %g minutes (--minutes).", settings.minutes)
     budget = Budget(60 * settings.minutes)
     fitted = fit(material.labelled, material.pool, pretrained, settings, budget, progress)

@@ -17,6 +17,7 @@ from ingest.classifier.networks import pretrained_network
 from ingest.classifier.settings import Precision, Training
 from ingest.classifier.store import model_folder
 from ingest.classifier.training import train
+from tests.ingest.classifier.debate import labelled_file
 
 TEXTS = ["#VoteYes today", "no", "a much longer text about the plan, " * 3, "", "yes"]
 
@@ -152,3 +153,10 @@ def test_code_that_comes_with_a_model_is_never_run(tmp_path, minilm):
     with pytest.raises(StubbornError, match="never run"):
         Encoder.open(tmp_path, pretrained_network)
     assert not (tmp_path / "ran").exists()
+
+
+def test_fine_tuning_repeats_itself_for_one_seed(topic, tmp_path, ready):
+    ready("0", "1")
+    source = labelled_file(tmp_path / "a.csv", 40)
+    ids = [train(topic, Training(str(tmp_path), source, seed=seed)).id for seed in (1, 2, 1)]
+    assert ids[0] == ids[2] != ids[1]

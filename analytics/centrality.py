@@ -52,36 +52,32 @@ def most_central(
     model: Model, state: State, among: Mask, count: int, progress: Progress
 ) -> Centrality:
     """Solve for the users of the highest bounds until the `count` highest `among` are exact."""
-    system, id_ranks = state.system, model.network.id_ranks
-    solved = np.flatnonzero(model.solved)
-    hic = np.full(model.network.size, np.nan)
-    exact = np.zeros(len(hic), bool)
+    system, network = state.system, model.network
+    hic = np.full(network.size, np.nan)
+    exact = np.zeros(network.size, bool)
     if (among & model.stubborn).any():
         hic[model.stubborn] = stubborn_hic(model, state.sums.ceiling)[model.stubborn]
         exact[model.stubborn] = state.sums.slack <= _EXACT_SLACK
 
-    def from_diagonal(sums: Floats, diagonal: Floats) -> Floats:
-        return ((sums / diagonal - 1) / max(system.size - 1, 1)).clip(0, 1)
-
-    def solve_for(users: Indices) -> None:
-        for batch, columns in system.columns(model.places[users[model.solved[users]]]):
-            own = columns[np.arange(len(batch)), batch]
-            hic[solved[batch]] = from_diagonal(columns.sum(axis=1), own)
+    def solve_for(users: Indices) -> int:
         for user in users[model.stubborn[users]]:
-            weights = model.network.follows @ np.eye(1, len(hic), user)[0]
-            hic[user] = system.solve(weights[solved] * model.network.rates[user]).mean()
-        exact[users] = True
+            weights = network.follows @ np.eye(1, network.size, user)[0] * network.rates[user]
+            hic[user], exact[user] = system.solve(weights[model.solved]).mean(), True
+        places = model.places[users[model.solved[users]]]
+        return int(model.stubborn[users].sum()) + sum(
+            len(part) for part, _ in state.columns(places)
+        )
 
     solves = 1
-    screen = Screen(state, count)
     if system.size <= _ALL_EXACT_UP_TO:
-        solve_for(solved)
-        solves += system.size
+        solves += solve_for(np.flatnonzero(model.solved)[np.isnan(state.reach)])
+    screen = Screen(state, count)
     while True:
-        bounds = from_diagonal(state.sums.ceiling, screen.floor)
-        hic[solved] = np.where(exact[solved], hic[solved], bounds)
+        others_moved = state.reach_ceiling(screen.floor) - 1
+        hic[model.solved] = (others_moved / max(system.size - 1, 1)).clip(0, 1)
+        exact[model.solved] = ~np.isnan(state.reach)
         ranked = np.where(among, hic, np.nan)
-        users = contenders(ranked, exact, id_ranks, count, LANES)
+        users = contenders(ranked, exact, network.id_ranks, count, LANES)
         if not len(users):
             break
         if screen.tighten(model.places[users[0]].clip(0)):
@@ -93,8 +89,7 @@ def most_central(
             )
             ranked[~exact] = np.nan
             break
-        progress("Centrality", min(solves, count), count)
-        solve_for(users)
-        solves += len(users)
+        progress("Centrality", min(solves, count - 1), count)
+        solves += solve_for(users)
     progress("Centrality", count, count)
-    return Centrality(hic, exact, leading(ranked, id_ranks, count), solves)
+    return Centrality(hic, exact, leading(ranked, network.id_ranks, count), solves)

@@ -121,7 +121,7 @@ def rank_removals(
     furthest = np.maximum(network.opinions - low, high - network.opinions)
     sizes = np.where(eligible, hic * furthest / (1 - model.state.sums.slack), np.nan)
     exact = np.zeros(network.size, bool)
-    removals = {}
+    removals: dict[int, Removal] = {}
     while len(users := contenders(sizes, exact, network.id_ranks, top, 1)):
         progress("Removing accounts", len(removals), None)
         user = int(users[0])

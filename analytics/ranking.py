@@ -20,8 +20,9 @@ def leading(values: Floats, id_ranks: Indices, count: int) -> Indices:
     """
     eligible = np.flatnonzero(values > -np.inf)
     if 0 < count < len(eligible):
-        last = np.partition(values[eligible], -count)[-count]
-        eligible = eligible[values[eligible] >= tie_floor(last)]
+        known = values[eligible]
+        last = known.max() if count == 1 else np.partition(known, -count)[-count]
+        eligible = eligible[known >= tie_floor(last)]
     order = eligible[np.argsort(-values[eligible])]
     rising = -values[order]
     first = 0

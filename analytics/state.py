@@ -1,11 +1,12 @@
 """A solved equilibrium, from which more follows of agents lead to the next."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
 
-from analytics.arrays import Floats
+from analytics.arrays import Floats, Indices
 from analytics.errors import ConvergenceError
 from analytics.solver.bounds import ColumnSums, column_sums, plain_error_bound, sharp_error_bound
 from analytics.solver.system import ACCURACY, System
@@ -34,6 +35,21 @@ class State:
     def sums(self) -> ColumnSums:
         """The column sums of Z."""
         return column_sums(self.system)
+
+    @cached_property
+    def reach(self) -> Floats:
+        """sₖ/Zₖₖ for each user whose column has been solved for, and NaN for the others."""
+        return np.full(self.system.size, np.nan)
+
+    def columns(self, users: Indices) -> Iterator[tuple[Indices, Floats]]:
+        """`System.columns`, which also fills in `reach` to spare centrality those solves."""
+        for batch, columns in self.system.columns(users):
+            self.reach[batch] = columns.sum(axis=1) / columns[np.arange(len(batch)), batch]
+            yield batch, columns
+
+    def reach_ceiling(self, floor: Floats) -> Floats:
+        """`reach` where it is known, and elsewhere a bound from this floor under Zₖₖ."""
+        return np.where(np.isnan(self.reach), self.sums.ceiling / floor, self.reach)
 
     def with_agent(self, agent: int, weights: Floats, guess: Floats | None = None) -> "State":
         """The equilibrium once each user follows an agent of this opinion with these weights."""

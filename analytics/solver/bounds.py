@@ -55,10 +55,10 @@ class ColumnSums:
         return self.values / (1 - self.slack)
 
 
-def column_sums(system: System) -> ColumnSums:
+def column_sums(system: System, accuracy: float = ACCURACY) -> ColumnSums:
     """s, from one transposed solve."""
     ones = np.ones(system.size)
-    values = system.solve_transposed(ones)
+    values = system.solve_transposed(ones, accuracy)
     if system.direct:
         return ColumnSums(values, 0.0)
     residual, rounding = system.transposed_residual(ones, values)
@@ -83,5 +83,5 @@ def diagonal_floor(system: System, landmark: int, sums: ColumnSums) -> Floats:
     row = system.solve_transposed(unit)
     residual, rounding = system.transposed_residual(unit, row)
     row = np.maximum(row - (np.abs(residual) + rounding).max() * sums.ceiling, 0)
-    by_landmark = column / column[landmark] * row + (1 - unit) / system.totals
+    by_landmark: Floats = column / column[landmark] * row + (1 - unit) / system.totals
     return np.maximum(floor, by_landmark)

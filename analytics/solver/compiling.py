@@ -11,8 +11,7 @@ def compiled(function: Callable[..., Any]) -> Any:
 
     Numba keeps it beside the source, or in the user's cache folder where that is read-only.
     """
-    options = {"nogil": True, "error_model": "numpy"}
     try:
-        return numba.njit(cache=True, **options)(function)
+        return numba.njit(nogil=True, cache=True)(function)
     except RuntimeError:  # Neither folder can be written.
-        return numba.njit(**options)(function)
+        return numba.njit(nogil=True)(function)

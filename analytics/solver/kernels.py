@@ -16,11 +16,10 @@ from analytics.solver.compiling import compiled
 from analytics.solver.product import LANES
 
 
-@intrinsic
-def _add_rows(_: Any, block: Any, rows: Any, total: Any) -> Any:
-    """`total[:] = block[rows].sum(axis=0)`, with the sum held in vector registers.
+def _type_add_rows(_: Any, block: Any, rows: Any, total: Any) -> Any:
+    """`total[:] = block[rows].sum(axis=0)`, with the running sum held in vector registers.
 
-    Left to itself, the compiler keeps the running sum in memory, which is much slower.
+    Numba has no vector type of its own, so this is written in LLVM's terms.
     """
 
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> None:
@@ -42,6 +41,9 @@ def _add_rows(_: Any, block: Any, rows: Any, total: Any) -> Any:
         )
 
     return types.void(block, rows, total), generate
+
+
+_add_rows: Any = intrinsic(_type_add_rows)
 
 
 @compiled

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 from scipy import sparse
@@ -178,10 +179,10 @@ class System:
             np.multiply(image.T, after.astype(values.dtype, copy=False), out=image.T)
             return np.subtract(values, image, out=image)
 
-        kind = np.float32 if rhs.ndim == 2 else np.float64
+        kind: type[np.floating[Any]] = np.float32 if rhs.ndim == 2 else np.float64
         # About as far as one round can truly go at this precision.
         deepest = float(np.finfo(kind).eps) * max(self.horizon / 4, 2) if rhs.ndim == 2 else 0
-        solution = np.zeros(rhs.shape) if start is None else start.copy()
+        solution: Floats = np.zeros(rhs.shape) if start is None else start.copy()
         residual = rhs if start is None else rhs - apply(solution)
         previous = np.inf
         while not (size := largest(residual)) <= tolerance:

@@ -18,7 +18,7 @@ _LEAST_HELP = 1e-13
 
 
 class Campaign:
-    """The equilibrium so far, and the picks still `open`: a row for each agent, over solved users."""
+    """The equilibrium so far, and the picks still `open`: agents in rows, users in columns."""
 
     def __init__(
         self, model: Model, goal: Goal, allowed: Mask, k: int, against: Sequence[Placement]

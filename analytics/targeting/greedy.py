@@ -4,11 +4,14 @@ import logging
 from collections.abc import Iterator, Sequence
 
 import numpy as np
+from threadpoolctl import ThreadpoolController
 
 from analytics.arrays import Indices, Mask
 from analytics.ranking import contenders, leading
 from analytics.screening import Screen
+from analytics.solver.bounds import column_sums
 from analytics.solver.product import LANES
+from analytics.solver.system import ACCURACY
 from analytics.targeting.campaign import Campaign
 from analytics.targeting.pool import Pool
 from graph.progress import Progress
@@ -20,7 +23,11 @@ POOL = 16 * LANES
 
 _BOUNDED_POOL = 4 * LANES
 _POOL_VALUES = 1 << 28
-_WATCHED = LANES
+_PICKS_PER_RENEWAL = 4
+_ROUGH_ACCURACY = 1e-3
+
+# After each small update of a pool, BLAS threads would spin on the cores that the products need.
+_one_blas_thread = ThreadpoolController().wrap(limits=1, user_api="blas")
 
 
 def _picks(campaign: Campaign, pool: Pool, progress: Progress) -> Iterator[int]:
@@ -31,46 +38,47 @@ def _picks(campaign: Campaign, pool: Pool, progress: Progress) -> Iterator[int]:
     campaign.solves += pool.solves
 
 
-def exhaustive(campaign: Campaign, among: Mask, progress: Progress) -> None:
-    """Weigh every open pick `among` these users, each time."""
-    pool = Pool(len(among), int(among.sum()))
+def exhaustive(campaign: Campaign, pool: Pool, among: Mask, progress: Progress) -> None:
+    """Weigh every open pick `among` these users, each time. The pool must have room for them."""
+    pool.drop(np.flatnonzero(~among[pool.users]))
     for _ in _picks(campaign, pool, progress):
-        users = np.flatnonzero(among & campaign.open.any(axis=0))
-        pool.fetch(campaign.state.system, users, progress)
+        pool.fetch(campaign.state, np.flatnonzero(among & campaign.open.any(axis=0)), progress)
         campaign.take(pool, *campaign.best(pool, campaign.gains(pool)))
 
 
+@_one_blas_thread
 def by_bounds(campaign: Campaign, among: Mask, progress: Progress) -> bool:
     """For the mean: solve for users until none can beat the best. True if that was always shown.
 
-    s only falls as picks are made, so an old s still bounds it, and is renewed only when needed.
+    s only falls as picks are made, so an old s still bounds it. It is renewed only when columns
+    seem to be needed: roughly at first, and precisely if one batch of them was not enough.
     """
     id_ranks = campaign.model.id_ranks
     pool = Pool(len(among), _BOUNDED_POOL)
-    sums_from = campaign.state
-    campaign.solves += 1
+    sums = campaign.state.sums.ceiling
     proven = True
-    for _ in _picks(campaign, pool, progress):
+    for done in _picks(campaign, pool, progress):
         state = campaign.state
         screen = Screen(state, 1)
-        exact = np.zeros(len(among), bool)
-        gains = np.zeros(len(among))
+        renewals, renewed = [ACCURACY, _ROUGH_ACCURACY] if done else [], False
+        exact, gains = np.zeros(len(among), bool), np.zeros(len(among))
         while True:
             gains[pool.users], exact[pool.users] = campaign.gains(pool)[0], True
-            ceilings = campaign.mean_gain_ceilings(sums_from.sums.ceiling, screen.floor)
-            gains = np.where(exact, gains, ceilings)
+            gains = np.where(exact, gains, campaign.mean_gain_ceilings(sums, screen.floor))
             ranked = np.where(among, gains, -np.inf)
             users = contenders(ranked, exact, id_ranks, 1, LANES)
             if not len(users):
                 break
-            if sums_from is not state:
-                sums_from = state
+            if renewals and not renewed:
+                sums = np.minimum(sums, column_sums(state.system, renewals.pop()).ceiling)
+                renewed = True
                 campaign.solves += 1
             elif screen.tighten(users[0]):
                 continue
             elif screen.allows(len(users)):
                 pool.make_room(len(users), gains[pool.users])
-                pool.fetch(state.system, users)
+                pool.fetch(state, users)
+                renewed = False
             else:
                 ranked[~exact], proven = -np.inf, False
                 break
@@ -78,15 +86,16 @@ def by_bounds(campaign: Campaign, among: Mask, progress: Progress) -> bool:
         winner = leading(ranked, id_ranks, 1)
         if not pool.holds[winner[0]]:  # It was dropped from among equals.
             pool.make_room(1, gains[pool.users])
-            pool.fetch(state.system, winner)
+            pool.fetch(state, winner)
         campaign.take(pool, campaign.goal.agents[0], int(winner[0]))
     if not proven:
         log.warning("Too many users have nearly the same gain to prove each pick the best.")
     return proven
 
 
+@_one_blas_thread
 def by_gradient(campaign: Campaign, progress: Progress) -> None:
-    """Weigh a pool exactly, and renew it whenever the gradient favours users outside it."""
+    """Weigh a pool exactly, and renew it with the users whom the gradient favours."""
     size, id_ranks = campaign.state.system.size, campaign.model.id_ranks
     pool = Pool(size, max(2 * LANES, min(POOL, _POOL_VALUES // size)))
     for done in _picks(campaign, pool, progress):
@@ -95,15 +104,20 @@ def by_gradient(campaign: Campaign, progress: Progress) -> None:
         estimates = campaign.goal.sign * campaign.measure.estimates(state, steps)
         promise = np.where(campaign.open, estimates, -np.inf).max(axis=0)
         campaign.solves += 1
-        if not pool.holds[leading(promise, id_ranks, _WATCHED)].all():
+        # Estimates can be far off, so the pool also takes in new users at a steady pace.
+        if (
+            done % _PICKS_PER_RENEWAL == 0
+            or not pool.holds[leading(promise, id_ranks, LANES)].all()
+        ):
             count = LANES if done else pool.capacity // 2
             users = leading(np.where(pool.holds, -np.inf, promise), id_ranks, count)
             worth = np.maximum(campaign.gains(pool).max(axis=0), promise[pool.users])
             pool.make_room(len(users), worth)
-            pool.fetch(state.system, users)
+            pool.fetch(state, users)
         campaign.take(pool, *campaign.best(pool, campaign.gains(pool)))
 
 
+@_one_blas_thread
 def in_order(
     campaign: Campaign, users: Indices, agents: Sequence[int | None], progress: Progress
 ) -> None:
@@ -113,7 +127,7 @@ def in_order(
         user, agent = int(users[done]), agents[done]
         if not pool.holds[user]:
             pool.drop(np.arange(len(pool.users)))
-            pool.fetch(campaign.state.system, np.unique(users[done : done + LANES]))
+            pool.fetch(campaign.state, np.unique(users[done : done + LANES]))
         if agent is None:
             gains = np.where(pool.users == user, campaign.gains(pool), -np.inf)
             agent, _ = campaign.best(pool, gains)

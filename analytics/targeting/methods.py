@@ -26,6 +26,7 @@ from analytics.solver.dense import DENSE_LIMIT
 from analytics.targeting import greedy
 from analytics.targeting.campaign import Campaign
 from analytics.targeting.plan import Plan
+from analytics.targeting.pool import Pool
 from graph.progress import Progress, silent
 
 log = logging.getLogger(__name__)
@@ -56,6 +57,7 @@ def optimize(
     campaign = Campaign(model, goal, allowed, k, against)
     if goal.objective is Objective.MEAN:
         state = campaign.state
+        campaign.solves += 1
         campaign.tighten_cap(
             campaign.mean_gain_ceilings(state.sums.ceiling, 1 / state.system.totals)
         )
@@ -131,19 +133,27 @@ def what_if(
 
 def _greedy(campaign: Campaign, search: Search, allowed: Mask, progress: Progress) -> bool:
     """Make the picks. True if each is proven the best among all that are allowed."""
-    among = allowed
-    shortened = search.method is Method.GREEDY_HIC and search.shortlist < allowed.sum()
-    if shortened:
-        among = np.zeros_like(allowed)
-        among[_by_hic(campaign, allowed, search.shortlist, progress)] = True
+    size, count = len(allowed), int(allowed.sum())
+    shortened = search.method is Method.GREEDY_HIC and search.shortlist < count
+
+    def candidates() -> Mask:
+        if not shortened:
+            return allowed
+        return np.isin(np.arange(size), _by_hic(campaign, allowed, search.shortlist, progress))
+
     if campaign.goal.objective is Objective.MEAN:
-        return greedy.by_bounds(campaign, among, progress) and not shortened
-    few = among.sum() <= greedy.POOL or among.sum() * len(among) <= DENSE_LIMIT**2
-    if few or search.method is Method.GREEDY_HIC:
-        greedy.exhaustive(campaign, among, progress)
-        return not shortened
-    greedy.by_gradient(campaign, progress)
-    return False
+        return greedy.by_bounds(campaign, candidates(), progress) and not shortened
+    if search.method is Method.GREEDY and count > max(greedy.POOL, DENSE_LIMIT**2 // size):
+        greedy.by_gradient(campaign, progress)
+        return False
+    pool = Pool(size, search.shortlist if shortened else count)
+    if shortened:
+        # The columns that prove the shortlist are mostly its own, so they are solved for once.
+        state = campaign.state
+        likely = np.where(allowed, state.reach_ceiling(1 / state.system.totals), -np.inf)
+        pool.fetch(state, leading(likely, campaign.model.id_ranks, search.shortlist), progress)
+    greedy.exhaustive(campaign, pool, candidates(), progress)
+    return not shortened
 
 
 def _by_hic(campaign: Campaign, allowed: Mask, count: int, progress: Progress) -> Indices:

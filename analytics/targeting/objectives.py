@@ -12,7 +12,7 @@ from analytics.arrays import Floats
 from analytics.choices import Goal, Objective
 from analytics.state import THRESHOLD_MARGIN, State, count_above
 
-_GRADIENT_ACCURACY = 1e-3
+_GRADIENT_ACCURACY = 1e-2
 _VALUES_AT_ONCE = 1 << 17
 
 

@@ -5,7 +5,7 @@ from scipy.linalg.blas import dger
 
 from analytics.arrays import Floats, Indices, Mask
 from analytics.errors import TargetError
-from analytics.solver.system import System
+from analytics.state import State
 from graph.progress import Progress, silent
 
 _MOST_BYTES = 8 << 30
@@ -45,11 +45,11 @@ class Pool:
         """Their entries on the diagonal of Z."""
         return self._columns[np.arange(self._count), self.users]
 
-    def fetch(self, system: System, users: Indices, progress: Progress = silent) -> None:
+    def fetch(self, state: State, users: Indices, progress: Progress = silent) -> None:
         """Solve for those of `users` that are not held. There must be room for them."""
         missing = users[~self.holds[users]]
         held_before = self._count
-        for batch, columns in system.columns(missing):
+        for batch, columns in state.columns(missing):
             rows = slice(self._count, self._count + len(batch))
             self._users[rows], self._columns[rows] = batch, columns
             self._fresh_diagonal[rows] = columns[np.arange(len(batch)), batch]

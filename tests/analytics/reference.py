@@ -50,7 +50,7 @@ class Dense:
         return dict(zip(self.ids, self.opinions(), strict=True))
 
     def hic(self):
-        """By its definition: hold a user at 1, then at 0, and take the change of the others' mean."""
+        """By its definition: the change of the others' mean as a user is moved from 0 to 1."""
         values = np.full(self.network.size, np.nan)
         for user in np.flatnonzero(self.stubborn):
             values[user] = np.linalg.solve(self.matrix, self.weights[self.solved, user]).mean()

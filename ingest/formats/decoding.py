@@ -24,6 +24,8 @@ _CONTROL = re.compile(rb"[\x00-\x08\x0e-\x1a]")
 # Western text has its accents one or two at a time, and has no use for these bytes.
 _NOT_WESTERN = re.compile(rb"[\x80-\xff]{3,}|[\x81-\x83\x87-\x8b\x8d-\x90\x9d]")
 _STRAY = re.compile("[\udc80-\udcff]")
+_FENCED = re.compile(r"\s*```\w*(\n.*\n)```\s*", re.DOTALL)
+_ENOUGH_TO_GUESS = 200
 _AS_WESTERN = "stubborn-cp1252"
 
 
@@ -83,7 +85,7 @@ class Text:
                     continue
                 text, skipping = text[end.end() :], False
             # A final carriage return waits, since its line feed may open the next chunk.
-            cut = max(text.rfind("\n"), text.rfind("\r", 0, -1)) + 1
+            cut = text.rfind("\n") + 1 or text.rfind("\r", 0, -1) + 1
             rest = text[cut:]
             if cut:
                 yield text[:cut]
@@ -129,7 +131,9 @@ def read_text(path: Path) -> str:
                 raise Damage(f"it is larger than {limits.SMALL_FILE_BYTES // limits.MEGABYTE} MB")
     except Damage as damage:
         raise FormatError(f"{path} cannot be read: {damage}.") from None
-    return re.sub(r"\r+\n?", "\n", whole)
+    # What was pasted from a web page may bring no-break spaces and its code fence along.
+    whole = re.sub(r"\r+\n|\r", "\n", whole).replace("\xa0", " ")
+    return fenced[1] if (fenced := _FENCED.fullmatch(whole)) else whole
 
 
 def _unmarked(stream: Stream, head: bytes) -> Text:
@@ -145,10 +149,11 @@ def _unmarked(stream: Stream, head: bytes) -> Text:
 
     from charset_normalizer import from_bytes
 
-    guess = from_bytes(head).best()
+    guess = from_bytes(head).best() if strays >= _ENOUGH_TO_GUESS else None
+    hint = f"it looks like {guess.encoding}" if guess else "cp1251, gbk and shift_jis are common"
     raise FormatError(
         f"{stream.name} is not in UTF-8 (see line {line}), and does not name its encoding. "
-        f"Save it as UTF-8, or give --encoding: perhaps {guess.encoding if guess else 'cp1252'}."
+        f"Save it as UTF-8, or give --encoding: {hint}."
     )
 
 

@@ -3,6 +3,7 @@
 from collections.abc import Callable, Mapping
 from contextlib import ExitStack
 from dataclasses import dataclass, replace
+from functools import partial
 from pathlib import Path
 from typing import Generic, TypeVar
 
@@ -10,12 +11,12 @@ from graph.progress import silent
 from ingest.formats.detection import tables_in
 from ingest.formats.discovery import discover
 from ingest.formats.errors import BadRecord, Damage, FormatError, UnknownHeader
-from ingest.formats.numbers import is_label, parse_label
+from ingest.formats.numbers import are_signed, is_label, parse_label
 from ingest.formats.options import AS_DETECTED, ReadOptions
 from ingest.formats.tables import names
 from ingest.formats.tables.grid import Readings, Row
 from ingest.formats.tables.names import Names, locate
-from ingest.formats.tables.rows import account_in, text_in
+from ingest.formats.tables.rows import EMPTY_TEXT, account_in, text_in
 from ingest.formats.tables.table import Table, find_header, without_header
 from ingest.problems import Rejection
 
@@ -61,16 +62,23 @@ class Listing(Generic[T]):
 
 @dataclass(frozen=True)
 class _Shape:
-    """`needs` lists alternatives, of each of which a header must have one."""
+    """`needs` lists alternatives, of each of which a header must have one.
+
+    `order` gives the fields of a file that has no header.
+    """
 
     names: Names
     needs: tuple[set[str], ...]
-    example: str
+    order: tuple[str, ...]
+
+    def score(self, row: Row, options: ReadOptions) -> int:
+        columns = locate(row, self.names, options.columns)
+        return len(columns) if all(columns.keys() & either for either in self.needs) else 0
 
 
-_LABELS = _Shape(names.LABELS, ({"id", "handle"}, {"label"}), "id,label")
-_LABELLED_TEXT = _Shape(names.LABELLED_TEXT, ({"text"}, {"label"}), "text,label")
-_ACCOUNTS = _Shape(names.ACCOUNTS, ({"id", "handle"},), "id")
+_LABELS = _Shape(names.LABELS, ({"id", "handle"}, {"label"}), ("id", "label"))
+_LABELLED_TEXT = _Shape(names.LABELLED_TEXT, ({"text"}, {"label"}), ("text", "label"))
+_ACCOUNTS = _Shape(names.ACCOUNTS, ({"id", "handle"},), ("id", "agent"))
 
 
 def read_labels(path: str | Path, options: ReadOptions = AS_DETECTED) -> Listing[Label]:
@@ -93,44 +101,48 @@ def read_accounts(path: str | Path, options: ReadOptions = AS_DETECTED) -> list[
     return listing.rows
 
 
-def _label(row: Row, columns: _Columns) -> Label | None:
-    reference, label = account_in(row, columns, "id"), parse_label(row[columns["label"]])
+def _label(columns: _Columns, signed: bool, row: Row) -> Label | None:
+    reference, label = account_in(row, columns, "id"), parse_label(row[columns["label"]], signed)
     return None if label is None else Label(reference, label)
 
 
-def _labelled_text(row: Row, columns: _Columns) -> LabelledText | None:
+def _labelled_text(columns: _Columns, signed: bool, row: Row) -> LabelledText | None:
     if not (text := text_in(row[columns["text"]])):
-        raise BadRecord("the text is empty; fill it in or remove the row")
-    if (label := parse_label(row[columns["label"]])) is None:
+        raise BadRecord(EMPTY_TEXT)
+    if (label := parse_label(row[columns["label"]], signed)) is None:
         return None
     target = text_in(row[columns["target"]]) if "target" in columns else ""
     author = columns.get("author", columns.get("handle"))
-    has_user = author is not None and row[author].strip()
-    return LabelledText(
-        text, label, target or None, account_in(row, columns, "author") if has_user else None
+    user = (
+        account_in(row, columns, "author") if author is not None and row[author].strip() else None
     )
+    return LabelledText(text, label, target or None, user)
 
 
-def _listed_account(row: Row, columns: _Columns) -> ListedAccount:
-    agent = parse_label(row[columns["agent"]]) if "agent" in columns else None
+def _listed_account(columns: _Columns, signed: bool, row: Row) -> ListedAccount:
+    agent = parse_label(row[columns["agent"]], signed) if "agent" in columns else None
     return ListedAccount(account_in(row, columns, "id"), agent)
 
 
 def _read(
-    path: str | Path, options: ReadOptions, shape: _Shape, make: Callable[[Row, _Columns], T | None]
+    path: str | Path,
+    options: ReadOptions,
+    shape: _Shape,
+    make: Callable[[_Columns, bool, Row], T | None],
 ) -> Listing[T]:
     made: list[T | Rejection | None] = []
     with ExitStack() as stack:
         tables = [t for stream in discover(path, stack) for t in tables_in(stream, options)]
-        table, columns = _find(str(path), tables, shape, options)
+        table, columns = _with_header(tables, shape, options) or _bare(str(path), tables, shape)
+        signed = "label" in columns and are_signed(table.whole_column(columns["label"]))
+        needed, convert = max(columns.values()) + 1, partial(make, columns, signed)
         try:
             for batch in table.batches(silent):
-                if isinstance(batch, Rejection):
-                    made.append(batch)
-                else:
-                    made += table.convert(
-                        batch, max(columns.values()) + 1, lambda row: make(row, columns)
-                    )
+                made += (
+                    [batch]
+                    if isinstance(batch, Rejection)
+                    else table.convert(batch, needed, convert)
+                )
         except Damage as damage:
             made.append(Rejection(table.grid.name, damage.line, str(damage)))
     return Listing(
@@ -140,26 +152,24 @@ def _read(
     )
 
 
-def _find(
-    name: str, tables: list[Readings], shape: _Shape, options: ReadOptions
-) -> tuple[Table, _Columns]:
-    """The first table with a fitting header, or else one that starts with its data."""
-
-    def score(row: Row) -> int:
-        columns = locate(row, shape.names, options.columns)
-        return len(columns) if all(columns.keys() & either for either in shape.needs) else 0
-
+def _with_header(
+    tables: list[Readings], shape: _Shape, options: ReadOptions
+) -> tuple[Table, _Columns] | None:
+    score = partial(shape.score, options=options)
     for readings in tables:
         if (table := find_header(readings, score)) and score(table.header):
             return table, locate(table.header, shape.names, options.columns)
-    if not tables or not (bare := without_header(tables[0])).sample:
+    return None
+
+
+def _bare(name: str, tables: list[Readings], shape: _Shape) -> tuple[Table, _Columns]:
+    """A table whose first row is data already."""
+    if not tables or not (table := without_header(tables[0])).sample:
         raise FormatError(f"{name} holds no rows.")
-    first = bare.sample[0]
-    if tables[0][0][1].header is None:
-        if len(bare.header) == 2 and len(first) == 2 and is_label(first[1]):
-            fields = shape.example.split(",") if shape is not _ACCOUNTS else ["id", "agent"]
-            return bare, {field: column for column, field in enumerate(fields)}
-        if len(bare.header) == 1 and shape is _ACCOUNTS:
-            return bare, {"id": 0}
-    shown = replace(bare, header=tables[0][0][1].header or first).describe_header()
-    raise UnknownHeader(f"{name} has the header {shown}. It needs the columns {shape.example}.")
+    first, width, own_header = table.sample[0], len(table.header), table.grid.sample().header
+    fits = len(shape.needs) <= width <= len(shape.order) and all(map(is_label, first[1:]))
+    if fits and own_header is None:
+        return table, {field: column for column, field in enumerate(shape.order[:width])}
+    shown = replace(table, header=own_header or first).describe_header()
+    needed = " and ".join(shape.order[: len(shape.needs)])
+    raise UnknownHeader(f"{name} starts with {shown}. It needs a header that names {needed}.")

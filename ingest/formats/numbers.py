@@ -21,6 +21,7 @@ _LABELS = {
     **dict.fromkeys(("anti", "against", "con", "contra", "oppose", "negative"), 0),
 }
 _NEUTRAL = frozenset({"neutral", "neither", "unknown", "unrelated", "0.5", "0,5"})
+_PLAIN = re.compile(r"[0-9]{1,20}(?:\.[0-9]+)?")
 _ZERO_FRACTION = re.compile(r"(?<=\d)[.,]0+$")
 _SPACING = re.compile(r"(?<=\d)[ '’](?=\d{3})")
 _SPELLINGS = {
@@ -64,7 +65,7 @@ def parse_opinion(text: str, mark: DecimalMark | None) -> float | None:
 
 def parse_flag(text: str, what: str) -> bool | None:
     """Yes or no, or `None` where it is missing."""
-    flag = _FLAGS.get(_word(text))
+    flag = _FLAGS.get(_word(text)) if text else None
     if flag is None and not is_missing(text):
         raise BadRecord(f"{what} is {quoted(text)}; write 1 or 0, true or false, yes or no")
     return flag
@@ -72,12 +73,21 @@ def parse_flag(text: str, what: str) -> bool | None:
 
 def is_label(text: str) -> bool:
     """Whether the text names a side."""
-    return _word(text) in _LABELS
+    return _word(text) in _LABELS or _word(text) == "-1"
 
 
-def parse_label(text: str) -> int | None:
+def are_signed(labels: Iterable[str]) -> bool:
+    """Whether these labels are written -1 for anti, which leaves 0 for neither."""
+    return "-1" in map(_word, labels)
+
+
+def parse_label(text: str, signed: bool = False) -> int | None:
     """1 for pro, 0 for anti, and `None` for neither."""
+    if not text:
+        return None
     word = _word(text)
+    if signed:
+        word = {"-1": "anti", "0": "neutral"}.get(word, word)
     if word not in _LABELS and word not in _NEUTRAL and not is_missing(word):
         raise BadRecord(f"the label {quoted(text)} is unknown; write 1 or pro, and 0 or anti")
     return _LABELS.get(word)
@@ -90,6 +100,8 @@ def _word(text: str) -> str:
 def _number(text: str, mark: DecimalMark | None, what: str) -> float | None:
     if is_missing(text):
         return None
+    if mark != DecimalMark.COMMA and _PLAIN.fullmatch(text):
+        return float(text)
     readings = _readings(text)
     if len(set(readings.values())) > 1:
         if mark is None and "," in text:

@@ -2,11 +2,13 @@
 
 import re
 from collections.abc import Sequence
+from functools import lru_cache
 
 from ingest.formats import limits
 from ingest.formats.errors import BadRecord, quoted
 from ingest.formats.text import plain
 
+_HANDLES_REMEMBERED = 50_000
 # A float holds this many digits for certain.
 _EXACT_DIGITS = 15
 # A bare `12e45` may be a hexadecimal id, so an exponent counts only with a point or a sign.
@@ -26,7 +28,7 @@ _ORDINARY_IDS = re.compile(rf"(?:{_ORDINARY}\0)*+")
 
 def parse_id(text: str, what: str = "id") -> str:
     """The id as it was before a spreadsheet or a data frame took it for a number."""
-    if _ORDINARY_ID.fullmatch(text):
+    if (text.isdigit() and len(text) <= limits.ID_CHARACTERS) or _ORDINARY_ID.fullmatch(text):
         return text
     if len(text) > limits.ID_CHARACTERS:
         raise BadRecord(f"the {what} {quoted(text)} is over {limits.ID_CHARACTERS:,} characters")
@@ -39,7 +41,7 @@ def parse_id(text: str, what: str = "id") -> str:
         raise BadRecord(f"the {what} is the spreadsheet error {text}; mend its formula")
     whole = _WITH_FRACTION.fullmatch(text)
     digits = (whole[1] or whole[2]) if whole else ""
-    if _ROUNDED.fullmatch(text) or len(digits) > _EXACT_DIGITS:
+    if _ROUNDED.fullmatch(text) or _may_have_been_a_float(digits):
         raise BadRecord(
             f"the {what} {quoted(text)} was saved as a rounded number, as spreadsheets do, and "
             "its digits are gone; export it again with that column as text"
@@ -51,6 +53,7 @@ def parse_id(text: str, what: str = "id") -> str:
     return digits or text
 
 
+@lru_cache(maxsize=_HANDLES_REMEMBERED)
 def parse_handle(text: str, what: str = "handle") -> str:
     """The handle, without its `@`."""
     return parse_id(text, what).removeprefix("@")
@@ -62,3 +65,8 @@ def are_ordinary(texts: Sequence[str]) -> bool:
     if joined.isascii() and joined.encode().isdigit():
         return all(texts) and max(map(len, texts)) <= limits.ID_CHARACTERS
     return "\0" not in joined and bool(_ORDINARY_IDS.fullmatch("\0".join(texts) + "\0"))
+
+
+def _may_have_been_a_float(digits: str) -> bool:
+    """A long float is printed as its exact value, or with zeros for the digits that it lost."""
+    return len(digits) > _EXACT_DIGITS and (digits[-1] == "0" or f"{float(digits):.0f}" == digits)

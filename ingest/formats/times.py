@@ -36,7 +36,7 @@ def parse_time(text: str, order: DateOrder | None = None) -> datetime | None:
         time = _parse(text.strip(), order)
         if time is None:
             return None
-        return time.astimezone(UTC) if time.tzinfo else time.replace(tzinfo=UTC)
+        return time.astimezone(UTC) if time.tzinfo else datetime.combine(time, time.time(), UTC)
     except (ValueError, ArithmeticError):
         raise BadRecord(
             f"the time {quoted(text)} is not understood; write it like 2024-01-31 18:30:00"
@@ -62,7 +62,7 @@ def date_orders(text: str) -> set[DateOrder]:
 def _parse(text: str, order: DateOrder | None) -> datetime | None:
     if len(text) > _LONGEST:
         raise ValueError(text)
-    if len(text) != len("20240131") and _NUMBER.fullmatch(text):
+    if ":" not in text and len(text) != len("20240131") and _NUMBER.fullmatch(text):
         return _from_number(float(text.replace(",", ".")))
     try:
         return datetime.fromisoformat(text)

@@ -18,7 +18,10 @@ RECORD_LISTS = (
 )
 """The keys under which a wrapping object keeps its records."""
 
-_BETWEEN = re.compile(r"(?:[\s,;]|```)*")
+REMARK = r"```\w*|(?://|#).*"
+BETWEEN = re.compile(rf"(?:[\s,;\x1e]++|{REMARK})*+")
+"""What may stand between values: separators, comments and the fence of pasted code."""
+
 _STRUCTURE = re.compile(r'"(?:[^"\\]++|\\.)*+"?|[\[\]{}]', re.DOTALL)
 _SCALAR_END = re.compile(r"[,\]\n]")
 _RECORD_LIST = re.compile(rf'"(?:{"|".join(RECORD_LISTS)})"\s*:\s*(?=\[)')
@@ -136,7 +139,7 @@ class Scanner:
     def _peek(self) -> str:
         """The first character of the next value, or nothing at the end of the text."""
         while True:
-            if between := _BETWEEN.match(self._window, self._at):
+            if between := BETWEEN.match(self._window, self._at):
                 self._move(between.end())
             if self._at < len(self._window) or not self._widen():
                 return self._window[self._at : self._at + 1]

@@ -8,7 +8,7 @@ from typing import Any
 
 from graph.progress import Progress, silent
 from ingest.formats.decoding import Text
-from ingest.formats.documents.scanner import DECODER, Scanner, unreadable
+from ingest.formats.documents.scanner import BETWEEN, DECODER, REMARK, Scanner, unreadable
 from ingest.formats.errors import Damage
 from ingest.formats.reading import OVERSIZED, rejection
 from ingest.problems import Rejection
@@ -16,9 +16,8 @@ from ingest.problems import Rejection
 Value = tuple[int, Any]
 
 _OPENING = re.compile(
-    r"\s*(?:```\w*\s*)?(?:[\w.]+ *= *(?=\[))?(?=\{\s*[\"'}]|\[\s*(?:[\[\]{\"\d]|$))"
+    rf"(?:\s|{REMARK})*+" r"(?:[\w.]+ *= *(?=\[))?(?=\{\s*[\"'}]|\[\s*(?:[\[\]{\"\d]|$))"
 )
-_BETWEEN = re.compile(r"(?:[\s,\x1e]|```\w*)*")
 _LINES_SNIFFED = 20
 _WHOLE_LINE = re.compile(r"\{.*\},?|\[.*\]")
 
@@ -76,7 +75,7 @@ def _on_line(line: str) -> Iterator[Any]:
 
 
 def _skip(line: str, position: int) -> int:
-    between = _BETWEEN.match(line, position)
+    between = BETWEEN.match(line, position)
     return between.end() if between else position
 
 

@@ -1,14 +1,11 @@
 """How one table writes its dates and numbers. Its unambiguous values speak for the others."""
 
-from collections.abc import Iterator, Mapping
-from contextlib import suppress
+from collections.abc import Mapping
 from dataclasses import replace
 
-from graph.progress import silent
-from ingest.formats.errors import Damage, FormatError, quoted
+from ingest.formats.errors import FormatError, quoted
 from ingest.formats.numbers import decimal_mark_of
 from ingest.formats.options import DateOrder, ReadOptions
-from ingest.formats.tables.grid import Batch
 from ingest.formats.tables.table import Table
 from ingest.formats.times import date_orders, is_year_last
 
@@ -27,7 +24,7 @@ def _date_order(table: Table, column: int) -> DateOrder | None:
         return None
     # A sorted file may open with thousands of rows from the first twelve days of a month.
     doubtful = None
-    for value in _whole_column(table, column):
+    for value in table.whole_column(column):
         orders = date_orders(value)
         if len(orders) == 1:
             return orders.pop()
@@ -39,10 +36,3 @@ def _date_order(table: Table, column: int) -> DateOrder | None:
         f"The dates in {table.grid.name}, such as {quoted(doubtful)}, can be read two ways. "
         "Give --date-order day-first or --date-order month-first."
     )
-
-
-def _whole_column(table: Table, column: int) -> Iterator[str]:
-    with suppress(Damage):
-        for batch in table.batches(silent):
-            if isinstance(batch, Batch):
-                yield from (row[column] for row in batch.rows if column < len(row))

@@ -3,7 +3,7 @@
 import csv
 import io
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from functools import partial
 
@@ -12,12 +12,13 @@ from ingest.formats import limits
 from ingest.formats.decoding import Text
 from ingest.formats.errors import Damage, FormatError
 from ingest.formats.reading import OVERSIZED, rejection
-from ingest.formats.tables.grid import SAMPLE_ROWS, Batch, Grid, Readings, Row
+from ingest.formats.tables.grid import SAMPLE_ROWS, Batch, EvenRows, Grid, Readings, Row
 from ingest.problems import Rejection
 
 SPACED = "space-separated text"
 
 _FORMATS = {",": "CSV", "\t": "TSV", ";": "CSV (semicolons)", "|": "CSV (bars)", " ": SPACED}
+_ALL_BUT_MARKS = bytes(byte for byte in range(256) if chr(byte) not in (*_FORMATS, "\r", "\n"))
 _LONGEST_MENDED_LINE = 20_000
 _UNCLOSED = "a quote is never closed, as when a file is cut off; close it or remove the row"
 
@@ -49,7 +50,7 @@ def _first_lines(text: Text) -> list[str]:
             start += block
             if len(start) > limits.MEGABYTE // 2:
                 break
-    return _lines(start)[:SAMPLE_ROWS]
+    return _lines(start, _line_end(start))[:SAMPLE_ROWS]
 
 
 def _batches(text: Text, separator: str, progress: Progress) -> Iterator[Batch | Rejection]:
@@ -63,8 +64,30 @@ def _batches(text: Text, separator: str, progress: Progress) -> Iterator[Batch |
     yield from parser.feed("", final=True)
 
 
-def _lines(block: str) -> list[str]:
-    return io.StringIO(block, newline="").readlines()
+def _line_end(start: str) -> str:
+    """Where the first line ends in a line feed, a bare carriage return is part of a text."""
+    first = re.search(r"\r*\n|\r", start)
+    return "" if first and first[0] == "\r" else "\n"
+
+
+def _lines(block: str, line_end: str) -> list[str]:
+    return io.StringIO(block, newline=line_end).readlines()
+
+
+def _even_rows(block: str, separator: str) -> EvenRows | None:
+    """The rows, if all have the same separators and no other space, as in a long edge list."""
+    if "\r" in block:
+        block = block.replace("\r\n", "\n")
+    marks = block.encode().translate(None, _ALL_BUT_MARKS).decode()
+    width = marks.find("\n") + 1
+    if (
+        width < 2
+        or block[-1] != "\n"
+        or marks != (separator * (width - 1) + "\n") * (len(marks) // width)
+    ):
+        return None
+    cells = block[:-1].replace("\n", separator).split(separator)
+    return EvenRows(cells, width) if all(cells) else None
 
 
 class _Parser:
@@ -75,6 +98,7 @@ class _Parser:
         self._source = source
         self._separator = separator
         self._held = ""
+        self._line_end: str | None = None
         self._reader = partial(csv.reader, delimiter=separator, skipinitialspace=True, strict=True)
         mark = re.escape(separator)
         self._loose_cell = re.compile(
@@ -84,19 +108,31 @@ class _Parser:
     def feed(self, block: str, final: bool = False) -> Iterator[Batch | Rejection]:
         """One batch, and then any rejections."""
         block, self._held = self._held + block, ""
-        lines, first = _lines(block), self.line
-        if '"' in block or len(block) > limits.RECORD_CHARACTERS:
+        if self._line_end is None:
+            self._line_end = _line_end(block)
+        if (rows := self._unquoted(block, self._line_end)) is None:
+            lines = _lines(block, self._line_end)
             yield from self._quoted(lines, final or len(block) > limits.RECORD_CHARACTERS)
-            return
-        rows = list(map(str.split, lines) if self._separator == " " else self._reader(lines))
-        self.line += len(lines)
-        yield Batch(range(first, self.line), rows)
+        else:
+            self.line += len(rows)
+            yield Batch(range(self.line - len(rows), self.line), rows)
 
     def skip_line(self) -> Iterator[Batch | Rejection]:
         """Pass over a line that is too long to read."""
         yield from self.feed("", final=True)
         yield rejection(self._source, self.line, OVERSIZED)
         self.line += 1
+
+    def _unquoted(self, block: str, line_end: str) -> Sequence[Row] | None:
+        """The quick ways, which hold where each line is a row."""
+        if '"' in block:
+            return None
+        if even := _even_rows(block, self._separator):
+            return even
+        lines = _lines(block, line_end)
+        with suppress(csv.Error):
+            return list(map(str.split, lines) if self._separator == " " else self._reader(lines))
+        return None
 
     def _quoted(self, lines: list[str], final: bool) -> Iterator[Batch | Rejection]:
         numbers: list[int] = []

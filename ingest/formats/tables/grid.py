@@ -21,6 +21,28 @@ Numbered = tuple[int, Row]
 
 
 @dataclass(frozen=True)
+class EvenRows(Sequence[Row]):
+    """Rows of one width, kept as one list of cells: a list for each row costs more than parsing."""
+
+    cells: list[str]
+    width: int
+
+    def __len__(self) -> int:
+        return len(self.cells) // self.width
+
+    def __getitem__(self, index: Any) -> Any:
+        rows = range(len(self))[index]
+        if isinstance(rows, range):
+            return EvenRows(
+                self.cells[rows.start * self.width : rows.stop * self.width], self.width
+            )
+        return self.cells[rows * self.width : (rows + 1) * self.width]
+
+    def __iter__(self) -> Iterator[Row]:
+        return map(list, zip(*[iter(self.cells)] * self.width, strict=True))
+
+
+@dataclass(frozen=True)
 class Batch:
     """Rows, and the line on which each starts.
 
@@ -28,11 +50,20 @@ class Batch:
     """
 
     lines: Sequence[int]
-    rows: list[Row]
+    rows: Sequence[Row]
     header: Row | None = None
 
     def __iter__(self) -> Iterator[Numbered]:
         return zip(self.lines, self.rows, strict=True)
+
+    def columns(self, indices: Iterable[int], width: int) -> list[list[str]] | None:
+        """The cells of these columns, provided that every row has this width."""
+        rows = self.rows
+        if isinstance(rows, EvenRows):
+            return [rows.cells[index::width] for index in indices] if rows.width == width else None
+        if set(map(len, rows)) != {width}:
+            return None
+        return [[row[index] for row in rows] for index in indices]
 
 
 @dataclass(frozen=True)

@@ -72,6 +72,7 @@ def unknown_header(table: Table, options: ReadOptions) -> UnknownHeader:
 
 def _tweets(table: Table, options: ReadOptions) -> Layout | None:
     columns = locate(table.header, names.TWEETS, options.columns)
+    _drop_vague_account(table, columns, "author", options)
     has_author = "author" in columns or "handle" in columns
     if "text" not in columns or not (has_author or options.owner):
         return None
@@ -98,8 +99,14 @@ def _follows(table: Table, options: ReadOptions) -> Layout | None:
         _with_user(header, stated, options),
     ):
         if all(end in columns or f"{end}_handle" in columns for end in _ENDS):
-            return Layout(Kind.FOLLOWS, columns)
+            return Layout(Kind.FOLLOWS, columns | _edge_type(table))
     return None
+
+
+def _edge_type(table: Table) -> dict[str, int]:
+    """Gephi's edge tables say of each edge whether it goes both ways."""
+    found = locate(table.header, {"edge_type": ("type",)})
+    return {f: c for f, c in found.items() if "undirected" in map(str.lower, table.values(c))}
 
 
 def _with_user(header: Row, stated: Mapping[str, int], options: ReadOptions) -> dict[str, int]:
@@ -116,6 +123,7 @@ def _with_user(header: Row, stated: Mapping[str, int], options: ReadOptions) -> 
 def _users(table: Table, options: ReadOptions) -> Layout | None:
     header, notes = table.header, []
     columns = locate(header, names.USERS, options.columns)
+    _drop_vague_account(table, columns, "id", options)
     for field, column in locate(header, names.LISTS_OR_COUNTS).items():
         if _holds_lists(table.values(column)):
             columns.setdefault(field, column)
@@ -125,10 +133,12 @@ def _users(table: Table, options: ReadOptions) -> Layout | None:
         return None
     if "label" in columns and "label" not in options.columns:
         values = [value for value in table.values(columns["label"]) if not is_missing(value)]
-        if sum(map(is_label, values)) < len(values) / 2:
-            notes.append(
-                f"'{header[columns.pop('label')]}' holds no pro and anti labels, and is not read"
-            )
+        if 2 * sum(map(is_label, values)) < len(values):
+            column = columns.pop("label")
+            notes.append(f"{header[column]} does not hold pro and anti, so it labels nobody")
+            # Gephi's node tables call the name `Label`.
+            if len(set(values)) > 0.9 * len(values):
+                columns.setdefault("name", column)
     if (
         options.kind is None
         and not options.owner
@@ -143,6 +153,21 @@ def _users(table: Table, options: ReadOptions) -> Layout | None:
         options.kind is None and columns.keys() <= {"id", "handle", "name"}
     )
     return Layout(Kind.USERS, columns, options.owner if is_list else None, tuple(notes))
+
+
+def _drop_vague_account(
+    table: Table, columns: dict[str, int], field: str, options: ReadOptions
+) -> None:
+    """A column called just `user` or `author` may hold a whole profile, or a name to show."""
+    if (
+        field in columns
+        and field not in options.columns
+        and normal(table.header[columns[field]]) in names.ACCOUNT
+    ):
+        values = table.values(columns[field])
+        are_ids = all(value[0].isdigit() or value.startswith("did:") for value in values)
+        if any(value[0] == "{" for value in values) or ("handle" in columns and not are_ids):
+            del columns[field]
 
 
 def _looks_like_tweets(header: Row, options: ReadOptions) -> bool:

@@ -29,7 +29,7 @@ _HANDLE = (
 ACCOUNT_ID = _each("user author account twitter from_user", "id_str id") + _names(
     "uid did author_did"
 )
-_ACCOUNT = _names("user author account from_user")
+ACCOUNT = _names("user author account from_user")
 _OPINION = _names("opinion opinion_tweet initial_opinion opinion_score")
 _TEXT = _names(
     "extended_tweet.full_text full_text text tweet_text tweet raw_content content tweet_content "
@@ -38,7 +38,7 @@ _TEXT = _names(
 _FOLLOWEES = "followee followed following friend followed_user following_user"
 
 USERS: Names = {
-    "id": ACCOUNT_ID + _names("id_str id node_id node") + _ACCOUNT,
+    "id": ACCOUNT_ID + _names("id_str id node_id node") + ACCOUNT,
     "handle": _HANDLE,
     "name": _names("display_name name full_name user_display_name"),
     "description": _names("description bio biography user_description user_bio profile about"),
@@ -57,7 +57,7 @@ LISTS_OR_COUNTS: Names = {
 }
 TWEETS: Names = {
     "id": _names("tweet_id_str tweet_id status_id post_id id_str id uri"),
-    "author": ACCOUNT_ID + _ACCOUNT,
+    "author": ACCOUNT_ID + ACCOUNT,
     "handle": _HANDLE,
     "text": _TEXT,
     "created_at": _names(
@@ -110,7 +110,10 @@ FIELDS = tuple(dict.fromkeys([*USERS, *TWEETS, *FOLLOWS]))
 def locate(
     header: Sequence[str], names: Names, given: Mapping[str, str] | None = None
 ) -> dict[str, int]:
-    """Each field's column. `given` maps fields to headers, and goes before the usual names."""
+    """Each field's column.
+
+    `given` maps fields to headers, and goes before the usual names. An empty one drops the field.
+    """
     position: dict[str, int] = {}
     for index, cell in enumerate(header):
         # Flattened JSON has `user.name`, a display name, which is not the handle `username`.
@@ -118,13 +121,18 @@ def locate(
         position.setdefault(key, index)
     position.pop("", None)
     written = {normal(cell): index for index, cell in reversed(list(enumerate(header)))}
+    unwanted = {field for field, name in (given or {}).items() if not name}
     found = {
         field: written[normal(name)]
         for field, name in (given or {}).items()
-        if field in names and normal(name) in written
+        if field in names and name and normal(name) in written
     }
     for field, known in names.items():
         free = (position[n] for n in known if n in position and position[n] not in found.values())
-        if field not in found and (column := next(free, None)) is not None:
+        if (
+            field not in found
+            and field not in unwanted
+            and (column := next(free, None)) is not None
+        ):
             found[field] = column
     return found

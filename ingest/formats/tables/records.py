@@ -101,14 +101,14 @@ def _items(
 
 
 def _follows(table: Table, batch: Batch, needed: int, reader: RowReader) -> Iterator[Item]:
-    is_even = set(map(len, batch.rows)) == {len(table.header)} and table.header not in batch.rows
-    if not (is_even and (ends := reader.all_ends(batch.rows))):
+    if (ends := reader.all_ends(batch)) is None:
         ends = [], []
         for made in table.convert(batch, needed, reader.ends):
             if isinstance(made, Rejection):
                 yield made
-            else:
-                ends[0].append(made[0])
-                ends[1].append(made[1])
+                continue
+            for follower, followee in made:
+                ends[0].append(follower)
+                ends[1].append(followee)
     if ends[0]:
         yield reader.follows(*ends)

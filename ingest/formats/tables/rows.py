@@ -11,11 +11,13 @@ from ingest.formats.errors import BadRecord
 from ingest.formats.numbers import is_missing, parse_flag, parse_label, parse_opinion, parse_rate
 from ingest.formats.options import ReadOptions
 from ingest.formats.references import are_ordinary, parse_handle, parse_id
-from ingest.formats.tables.grid import Row
+from ingest.formats.tables.grid import Batch, Row
 from ingest.formats.tables.layout import Layout
 from ingest.formats.text import from_bytes_literal, retweeted_in, unescaped
 from ingest.formats.times import EPOCH, parse_time
 from ingest.spreadsheet import inert
+
+EMPTY_TEXT = "the text is empty; fill it in or remove the row"
 
 _LISTED = re.compile(r"""[^\s,;|\[\](){}"']+""")
 
@@ -40,6 +42,7 @@ class RowReader:
     """Makes records of the rows under one header. A bad row raises `BadRecord`."""
 
     def __init__(self, header: Row, layout: Layout, options: ReadOptions) -> None:
+        self._header = header
         self._columns = layout.columns
         self._owner = layout.owner and parse_id(layout.owner, "owner")
         self._options = options
@@ -81,8 +84,10 @@ class RowReader:
             parse_opinion(cells["opinion"], self._options.decimal) if "opinion" in cells else None
         )
         if not text and opinion is None and not retweeted:
-            raise BadRecord("the text is empty; fill it in or remove the row")
-        when = f"{cells.get('created_at', '')} {cells.get('time_of_day', '')}"
+            raise BadRecord(EMPTY_TEXT)
+        when = cells.get("created_at", "")
+        if "time_of_day" in cells:
+            when += " " + cells["time_of_day"]
         time = parse_time(when, self._options.date_order)
         if "id" in cells:
             tweet_id = parse_id(cells["id"], "tweet id")
@@ -97,25 +102,30 @@ class RowReader:
             return [User(author, handle, name, about, seen_at=time or EPOCH), tweet]
         return [tweet]
 
-    def ends(self, row: Row) -> tuple[str, str]:
-        """The follower and the followee, as the header has them."""
-        return (
-            account_in(row, self._columns, "follower", "follower_handle"),
-            account_in(row, self._columns, "followee", "followee_handle"),
-        )
+    def ends(self, row: Row) -> list[tuple[str, str]]:
+        """The follower and the followee, as the header has them. Both ways, if the row says so."""
+        follower = account_in(row, self._columns, "follower", "follower_handle")
+        followee = account_in(row, self._columns, "followee", "followee_handle")
+        if "edge_type" in self._columns and row[self._columns["edge_type"]].lower() == "undirected":
+            return [(follower, followee), (followee, follower)]
+        return [(follower, followee)]
 
-    def all_ends(self, rows: list[Row]) -> tuple[list[str], list[str]] | None:
+    def all_ends(self, batch: Batch) -> tuple[list[str], list[str]] | None:
         """What `ends` would give for these rows, as two lists, if none of them needs care."""
-        both = []
-        for end in ("follower", "followee"):
-            column = self._columns[end if end in self._columns else f"{end}_handle"]
-            cells = [row[column] for row in rows]
-            if not are_ordinary(cells):
-                return None
-            both.append(
-                cells if end in self._columns else ["@" + c.removeprefix("@") for c in cells]
-            )
-        return both[0], both[1]
+        fields = [
+            end if end in self._columns else f"{end}_handle" for end in ("follower", "followee")
+        ]
+        indices = [self._columns[field] for field in fields]
+        columns = batch.columns(indices, len(self._header))
+        if not columns or "edge_type" in self._columns or not all(map(are_ordinary, columns)):
+            return None
+        if self._header[indices[0]] in columns[0]:
+            return None
+        followers, followees = (
+            ["@" + cell.removeprefix("@") for cell in cells] if field.endswith("_handle") else cells
+            for field, cells in zip(fields, columns, strict=True)
+        )
+        return followers, followees
 
     def follows(self, followers: list[str], followees: list[str]) -> Follows:
         """These follows, turned around if that was asked for."""
@@ -130,12 +140,12 @@ class RowReader:
         return parse_handle(cells["handle"]) if cells.get("handle", "").strip() else None
 
     def _retweeted(self, cells: Mapping[str, str]) -> str | None:
-        if not is_missing(cells.get("retweeted", "")):
+        if (account := cells.get("retweeted")) and not is_missing(account):
             # Data frames round this column for its gaps. The handle still names the account.
             with suppress(BadRecord):
-                return parse_id(cells["retweeted"])
-        if not is_missing(cells.get("retweeted_handle", "")):
-            return "@" + parse_handle(cells["retweeted_handle"])
+                return parse_id(account)
+        if (handle := cells.get("retweeted_handle")) and not is_missing(handle):
+            return "@" + parse_handle(handle)
         return None
 
     def _text(self, cell: str) -> str:

@@ -2,13 +2,14 @@
 
 import re
 from collections import Counter
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 from operator import itemgetter
 from typing import TypeVar
 
-from graph.progress import Progress
-from ingest.formats.errors import BadRecord, quoted
+from graph.progress import Progress, silent
+from ingest.formats.errors import BadRecord, Damage, quoted
 from ingest.formats.reading import rejection
 from ingest.formats.tables.delimited import SPACED
 from ingest.formats.tables.grid import Batch, Grid, Readings, Row, is_blank
@@ -30,29 +31,38 @@ class Table:
     grid: Grid
     header: Row
     skipped: int
-    sample: list[Row]
+    sample: Sequence[Row]
 
     def values(self, column: int) -> list[str]:
         """The sample's cells in this column, without the empty ones."""
         return [cell for row in self.sample if column < len(row) and (cell := row[column].strip())]
 
+    def whole_column(self, column: int) -> Iterator[str]:
+        """This column's cells, beyond the sample too."""
+        with suppress(Damage):
+            for batch in self.batches(silent):
+                if isinstance(batch, Batch):
+                    yield from (row[column] for row in batch.rows if column < len(row))
+
     def batches(self, progress: Progress) -> Iterator[Batch | Rejection]:
         """The rows of data, each batch with its header."""
-        left = self.skipped
+        left, above = self.skipped, self.header
         for batch in self.grid.batches(progress):
             if isinstance(batch, Rejection):
                 yield batch
                 continue
-            start, end = min(left, len(batch.rows)), len(batch.rows)
+            rows, start, end = batch.rows, min(left, len(batch.rows)), len(batch.rows)
             left -= start
-            while end > start and not batch.rows[end - 1]:
+            while end > start and rows[end - 1] != [""] and is_blank(rows[end - 1]):
                 end -= 1
-            total = end - start > 1 and _is_total(batch.rows[end - 1], batch.rows[end - 2])
-            kept = slice(start, end - total)
-            yield Batch(batch.lines[kept], batch.rows[kept], batch.header or self.header)
+            if end == start:
+                continue
+            total = _is_total(rows[end - 1], rows[end - 2] if end - start > 1 else above)
+            above, kept = rows[end - 1], slice(start, end - total)
+            yield Batch(batch.lines[kept], rows[kept], batch.header or self.header)
             if total:
                 reason = "this is a row of totals, not data; remove it"
-                yield self._rejection(batch.lines[end - 1], reason, batch.rows[end - 1])
+                yield self._rejection(batch.lines[end - 1], reason, above)
 
     def convert(
         self, batch: Batch, needed: int, make: Callable[[Row], T]
@@ -91,10 +101,13 @@ def find_header(readings: Readings, score: Callable[[Row], int]) -> Table | None
         if grid.format == SPACED and highest > 1:
             continue
         for index, row in enumerate(sample.rows[:_ROWS_ABOVE_HEADER]):
-            below = sample.rows[index + 1 :]
+            below = list(sample.rows[index + 1 :])
             header = _spaced_header(row, below, score) if grid.format == SPACED else row
             if (points := score(header)) > highest:
-                best, highest = Table(grid, header, index + 1, below), points
+                best, highest = (
+                    Table(grid, _with_row_names(header, below), index + 1, below),
+                    points,
+                )
     return best
 
 
@@ -110,10 +123,17 @@ def without_header(readings: Readings) -> Table:
     return max((evenly(*reading) for reading in readings), key=itemgetter(0))[1]
 
 
-def _spaced_header(row: Row, below: list[Row], score: Callable[[Row], int]) -> Row:
+def _with_row_names(header: Row, below: Sequence[Row]) -> Row:
+    """R's `write.table` numbers the rows, and gives that column no place in the header."""
+    rows = [row for row in below if row]
+    numbered = all(len(r) == len(header) + 1 and r[0] == str(n) for n, r in enumerate(rows, 1))
+    return ["", *header] if rows and numbered and rows[0][-1] else header
+
+
+def _spaced_header(row: Row, below: Sequence[Row], score: Callable[[Row], int]) -> Row:
     """Any sentence splits at spaces, so the row must be mostly field names, and fit the next."""
     header = row[1:] if row[:1] == ["#"] else row
-    fits = all(len(next_row) == len(header) for next_row in below[:1])
+    fits = all(len(next_row) - len(header) in (0, 1) for next_row in below[:1])
     return header if fits and 2 * score(header) >= len(header) else []
 
 

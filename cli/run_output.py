@@ -38,6 +38,7 @@ def show_run(run: Run) -> None:
     say(wording.finding(run), "bold")
     for remark in wording.remarks(run):
         say(remark)
+    say(f"Users: {wording.settings(run.basis)['Users']}.")
     if run.stale:
         say("Stale: the data has changed since this run.", "yellow")
 

@@ -95,8 +95,9 @@ def remarks(run: Run) -> list[str]:
         notes.append(_countering(run))
     if outcome.cap is not None:
         limit = "above" if goal.sign > 0 else "below"
+        allowed = " among those allowed" if asked.exclude or asked.candidates else ""
         notes.append(
-            f"No choice of {counted(asked.k, 'target')} could take it {limit} "
+            f"No choice of {counted(asked.k, 'target')}{allowed} could take it {limit} "
             f"{amount(goal, outcome.cap)}."
         )
     if idle := sum(not target.helps for target in run.targets):
@@ -116,8 +117,8 @@ def settings(basis: Basis) -> dict[str, str]:
     rates = f"given, or posts per day from at least {counted(basis.min_tweets, 'tweet')}"
     return {
         "Stubborn": stubborn_rule(basis),
-        "Users": f"{basis.users:,}: {basis.stubborn:,} stubborn, {basis.solved:,} solved, "
-        f"{basis.unreachable:,} unreachable",
+        "Users": f"{basis.users:,} ({basis.stubborn:,} stubborn, {basis.solved:,} solved, "
+        f"{basis.unreachable:,} unreachable)",
         "Follows": f"{basis.follows:,}{', from retweets' if basis.retweets_as_follows else ''}",
         "Rates": "1 for everyone, as none is known" if basis.equal_rates else rates,
         "Classifier": basis.model or "none",

@@ -37,6 +37,7 @@ WITH u, COUNT { (u)-[:FOLLOWS]->() } AS follows, coalesce(u.tweet_count, 0) AS t
 WITH u, follows, tweets, $everyone OR u.given_rate IS NOT NULL OR tweets >= $min_tweets AS covered
 RETURN max(u.id) AS last, count(*) AS accounts, sum(follows) AS follows, sum(tweets) AS tweets,
     count(CASE WHEN tweets > 0 AND NOT covered THEN 1 END) AS too_few_tweets,
+    count(CASE WHEN tweets = 0 AND NOT covered THEN u.opinion END) AS opinion_only,
     count(CASE WHEN tweets > 0 AND covered AND u.given_opinion IS NULL THEN 1 END) AS from_text,
     collect(CASE WHEN covered THEN [
         id(u), u.id, coalesce(u.rate, 1.0), u.opinion, u.stubborn, u.bot, follows, tweets
@@ -64,14 +65,15 @@ class Census:
     """All that the topic holds, of which an analysis covers a part.
 
     `follows` counts pairs of retweeter and retweeted where those stand in for follows.
-    `from_text` counts the covered users whose opinion rests on their tweets, and `outdated` the
-    tweets that an earlier model scored.
+    `opinion_only` counts accounts with an opinion but no rate or tweet, `from_text` the covered
+    users whose opinion rests on their tweets, and `outdated` the tweets of an earlier model.
     """
 
     accounts: int
     follows: int
     tweets: int
     too_few_tweets: int
+    opinion_only: int
     from_text: int
     unscored: int
     outdated: int
@@ -124,8 +126,17 @@ def export_network(
     if retweets_as_follows:
         counts["follows"] = listed
     census = Census(**counts, **_scoring_backlog(topic, state), equal_rates=equal_rates)
-    values = (np.array(column, np.float64) for column in (rates, opinions, flags))
-    return Snapshot(state, census, ids, *values, np.array(bots, bool), indptr, followees)
+    return Snapshot(
+        state,
+        census,
+        ids,
+        rates=np.array(rates, float),
+        opinions=np.array(opinions, float),
+        flags=np.array(flags, float),
+        bots=np.array(bots, bool),
+        indptr=indptr,
+        followees=followees,
+    )
 
 
 def _read_users(

@@ -37,9 +37,9 @@ def load_study(topic: Topic, scope: Scope = Scope(), progress: Progress = silent
         opinions=snapshot.opinions,
         flags=snapshot.flags,
     )
+    _tell_of_gaps(snapshot.census, has_model=snapshot.state.model is not None)
     _require_follows(network, snapshot.census, scope)
     model = build_model(network, scope.rule)
-    _tell_of_gaps(snapshot.census)
     return Study(model, snapshot.bots, snapshot.census, _basis(model, snapshot, scope))
 
 
@@ -72,13 +72,21 @@ def _require_follows(network: Network, census: Census, scope: Scope) -> None:
     )
 
 
-def _tell_of_gaps(census: Census) -> None:
+def _tell_of_gaps(census: Census, has_model: bool) -> None:
     if census.equal_rates:
         log.warning("No account has a rate or a tweet, so every user gets rate 1.")
-    if census.from_text and census.unscored:
+    if census.opinion_only:
         log.warning(
-            "%s tweets are not scored, so opinions leave them out. Run `stubborn score`.",
+            "Accounts with an opinion but no rate and no tweet are left out: %s of them. Give "
+            "them a rate to cover them.",
+            f"{census.opinion_only:,}",
+        )
+    if census.from_text and census.unscored:
+        steps = "`stubborn score`" if has_model else "`stubborn label`, `train`, then `score`"
+        log.warning(
+            "%s tweets are not scored, so opinions leave them out. Run %s.",
             f"{census.unscored:,}",
+            steps,
         )
     if census.from_text and census.outdated:
         log.warning(

@@ -61,4 +61,5 @@ def _lay_out(size: int, links: Indices) -> Floats:
 
 
 def _on_disc(areas: Floats, angles: Floats) -> Floats:
-    return np.column_stack([np.cos(angles), np.sin(angles)]) * np.sqrt(areas)[:, np.newaxis]
+    radii = np.sqrt(areas)
+    return np.column_stack([radii * np.cos(angles), radii * np.sin(angles)])

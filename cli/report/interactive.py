@@ -38,7 +38,7 @@ def plotly_figure(chart: Chart) -> dict[str, Any]:
 
 
 def _axis(axis: Axis, values: list[ArrayLike]) -> dict[str, Any]:
-    settings = {
+    settings: dict[str, Any] = {
         "title": {"text": axis.label, "standoff": 8},
         "type": "log" if axis.log else "linear",
         "gridcolor": FAINT,

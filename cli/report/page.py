@@ -80,10 +80,10 @@ def _charts(topic: Topic, found: Overview, naming: Naming) -> list[Chart]:
     charts = [
         users.agreement(),
         *map(result_charts.densities, [found.run, *_other_goals(found)]),
-        *(result_charts.curves(analysis.result) for analysis in found.comparisons),
+        *map(result_charts.curves, found.comparisons),
         *users.centrality(),
         users.network(),
-        *(result_charts.approach(analysis.result) for analysis in found.trajectories),
+        *map(result_charts.approach, found.trajectories),
     ]
     return [chart for chart in charts if chart]
 

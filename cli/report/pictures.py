@@ -4,7 +4,6 @@ from collections.abc import Iterable
 from pathlib import Path
 
 import numpy as np
-from matplotlib.artist import setp
 from matplotlib.axes import Axes
 from matplotlib.cm import ScalarMappable
 from matplotlib.colors import LinearSegmentedColormap, Normalize
@@ -53,7 +52,8 @@ def _figure(chart: Chart) -> Figure:
         legend = figure.legend(loc="outside lower center", ncols=5, frameon=False, columnspacing=1)
         if not chart.axes:
             # Colour stands for opinion, so the keys show shape alone.
-            setp(legend.legend_handles, facecolor=FAINT, sizes=[60])
+            for key in filter(None, legend.legend_handles):
+                key.set(facecolor=FAINT, sizes=[60])
     return figure
 
 

@@ -24,6 +24,7 @@ from cli.report.chart import (
     Series,
     Shape,
 )
+from graph.analyses import Analysis
 from graph.runs import Run
 
 _MOST_MARKERS = 25
@@ -53,12 +54,12 @@ def densities(run: Run) -> Chart:
             Series("Threshold", Mark.LINE, [goal.threshold] * 2, [0, height], INK, width=1)
         )
     axes = Axis("Opinion (0 against, 1 in favour)"), Axis("Density of solved users")
-    return Chart(f"density-{goal.objective}", wording.aim(goal), series, axes)
+    return Chart(f"density-{goal.objective}", _title(wording.aim(goal), run.stale), series, axes)
 
 
-def curves(comparison: Comparison) -> Chart:
+def curves(analysis: Analysis[Comparison]) -> Chart:
     """An objective against the number of targets, for every method."""
-    goal = comparison.goal
+    comparison, goal = analysis.result, analysis.result.goal
     series = [
         Series(
             curve.method.value,
@@ -78,14 +79,22 @@ def curves(comparison: Comparison) -> Chart:
         Axis("Number of targets", whole=True),
         Axis(wording.measure(goal).capitalize(), whole=goal.objective is Objective.THRESHOLD),
     )
-    return Chart(f"methods-{goal.objective}", wording.aim(goal), series, axes)
+    return Chart(
+        f"methods-{goal.objective}", _title(wording.aim(goal), analysis.stale), series, axes
+    )
 
 
-def approach(trajectory: Trajectory) -> Chart:
+def approach(analysis: Analysis[Trajectory]) -> Chart:
     """How far a simulation is from the equilibrium, step by step."""
-    line = Series("Distance", Mark.LINE, trajectory.steps, trajectory.distances, BLUE)
-    axes = Axis("Step", whole=True), Axis("Typical distance from the equilibrium")
-    return Chart("simulation", "Simulated opinions against the equilibrium", [line], axes)
+    line = Series("Distance", Mark.LINE, analysis.result.steps, analysis.result.distances, BLUE)
+    axes = Axis("Step", whole=True), Axis("Typical distance")
+    title = _title("Simulated opinions against the equilibrium", analysis.stale)
+    return Chart("simulation", title, [line], axes)
+
+
+def _title(text: str, stale: bool) -> str:
+    """A saved figure travels without the page's warnings, so it carries its own."""
+    return f"{text} (stale)" if stale else text
 
 
 def _density(histogram: Sequence[int]) -> Floats:

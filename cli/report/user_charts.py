@@ -2,21 +2,26 @@
 
 from collections.abc import Iterator
 from dataclasses import replace
-from typing import Any
 
 import numpy as np
 
 from analytics.arrays import Floats, Indices, Mask
 from analytics.state import ERROR_LIMIT
-from analytics.store import Topic, names_of
 from analytics.study.overview import Overview
 from analytics.study.sketch import sketch
 from cli.report.chart import BLUE, FAINT, GREY, INK, ORANGE, Axis, Chart, Mark, Series, Shape
 from cli.report.naming import Naming
 from cli.wording import counted
+from graph.analyses import names_of
+from graph.topic import Topic
 
 MOST_POINTS = 2000
 _ALWAYS_DRAWN = 100
+
+_SOLVED = Series("Solved", Mark.POINTS, (), (), BLUE, Shape.CIRCLE, size=5, width=0, opacity=0.55)
+_STUBBORN = replace(_SOLVED, name="Stubborn", colour=ORANGE, shape=Shape.SQUARE)
+_UNREACHABLE = replace(_SOLVED, name="Unreachable", colour=GREY, shape=Shape.TRIANGLE)
+_TARGET = replace(_SOLVED, name="Target", colour=INK, shape=Shape.STAR, size=10, opacity=1)
 
 
 class UserCharts:
@@ -28,7 +33,6 @@ class UserCharts:
         self._network = network = self._model.network
         present = [target for target in found.run.targets if target.id in network.position_of]
         self._targets = network.positions(target.id for target in present)
-        self._targeted = np.isin(np.arange(network.size), self._targets)
 
     def agreement(self) -> Chart | None:
         """Equilibrium against own opinion, where any solved user has one."""
@@ -36,12 +40,11 @@ class UserCharts:
         known = self._model.solved & ~np.isnan(own)
         if not known.any():
             return None
-        users = _sample(known)
-        points = self._scatter("Solved user", users, own, self._found.opinions)
+        diagonal = Series("", Mark.LINE, [0, 1], [0, 1], dashed=True, width=1)
         return Chart(
             "equilibrium",
             "The model's opinions against users' own",
-            [Series("", Mark.LINE, [0, 1], [0, 1], dashed=True, width=1), points],
+            [diagonal, *self._scatter(_sample(known), own, self._found.opinions)],
             (Axis("Own opinion, from text or as given"), Axis("Equilibrium opinion")),
         )
 
@@ -52,15 +55,12 @@ class UserCharts:
         if not influential.any():
             return
         leaders = np.argsort(-np.where(influential, hic, 0))[:_ALWAYS_DRAWN]
-        drawn = np.isin(np.arange(network.size), [*_sample(influential), *leaders, *self._targets])
+        drawn = np.unique(np.concatenate([_sample(influential), leaders, self._targets]))
         for name, label, values in (
             ("followers", "Followers in the network", network.followers.astype(float)),
             ("rate", "Posting rate", network.rates),
         ):
-            series = [
-                replace(self._scatter(role, np.flatnonzero(members), values, hic), **style)
-                for role, members, style in self._roles(drawn & influential)
-            ]
+            series = self._scatter(drawn[influential[drawn]], values, hic)
             axes = Axis(label, log=True), Axis("Influence (HIC)", log=True)
             yield Chart(f"hic-{name}", f"Influence against {name}", series, axes)
 
@@ -71,43 +71,41 @@ class UserCharts:
         sizes = 7 + 13 * np.sqrt(hic / (hic.max() or 1))
         ends = drawing.points[drawing.links]
         broken = np.concatenate([ends, np.full((len(ends), 1, 2), np.nan)], axis=1).reshape(-1, 2)
-        series = [Series("", Mark.LINE, *broken.T, width=0.5, opacity=0.3)]
-        drawn = np.isin(np.arange(self._network.size), drawing.users)
-        for role, members, style in self._roles(drawn):
-            chosen = members[drawing.users]
-            users, is_target = drawing.users[chosen], role == "Target"
+        series = [Series("", Mark.LINE, broken[:, 0], broken[:, 1], width=0.5, opacity=0.3)]
+        x, y = np.zeros((2, self._network.size))
+        x[drawing.users], y[drawing.users] = drawing.points.T
+        for role, users in self._by_role(drawing.users):
             series.append(
-                Series(
-                    role,
-                    Mark.POINTS,
-                    *drawing.points[chosen].T,
+                replace(
+                    self._points(role, users, x, y),
                     colour=FAINT,
-                    shape=style["shape"],
-                    size=sizes[users] + 7 * is_target,
-                    width=1.8 if is_target else 0.5,
-                    opinions=None if role == "Unreachable" else self._found.opinions[users],
-                    notes=self._notes(users),
+                    size=sizes[users] + (7 if role is _TARGET else 0),
+                    width=1.8 if role is _TARGET else 0.5,
+                    opacity=1,
+                    opinions=None if role is _UNREACHABLE else self._found.opinions[users],
                 )
             )
         return Chart("network", "Who listens to whom", series)
 
-    def _roles(self, drawn: Mask) -> Iterator[tuple[str, Mask, dict[str, Any]]]:
-        model, targeted = self._model, self._targeted & self._model.solved
-        star = {"shape": Shape.STAR, "colour": INK, "size": 10, "opacity": 1}
-        for role, members, style in (
-            ("Unreachable", model.unreachable, {"shape": Shape.TRIANGLE, "colour": GREY}),
-            ("Solved", model.solved & ~targeted, {"shape": Shape.CIRCLE, "colour": BLUE}),
-            ("Stubborn", model.stubborn, {"shape": Shape.SQUARE, "colour": ORANGE}),
-            ("Target", targeted, star),
-        ):
-            if (members & drawn).any():
-                yield role, members & drawn, style
-
-    def _scatter(self, name: str, users: Indices, x: Floats, y: Floats) -> Series:
+    def _by_role(self, users: Indices) -> Iterator[tuple[Series, Indices]]:
+        model = self._model
+        targeted = model.solved & np.isin(np.arange(self._network.size), self._targets)
         # The network is in id order, which would help to undo pseudonyms.
-        users = users[np.lexsort((y[users], x[users]))]
-        dots = Series(name, Mark.POINTS, x[users], y[users], BLUE, size=5, width=0, opacity=0.55)
-        return replace(dots, notes=self._notes(users))
+        users = users[np.lexsort((self._found.opinions[users], self._found.hic[users]))]
+        for role, members in (
+            (_UNREACHABLE, model.unreachable),
+            (_SOLVED, model.solved & ~targeted),
+            (_STUBBORN, model.stubborn),
+            (_TARGET, targeted),
+        ):
+            if members[users].any():
+                yield role, users[members[users]]
+
+    def _scatter(self, users: Indices, x: Floats, y: Floats) -> list[Series]:
+        return [self._points(role, members, x, y) for role, members in self._by_role(users)]
+
+    def _points(self, role: Series, users: Indices, x: Floats, y: Floats) -> Series:
+        return replace(role, x=x[users], y=y[users], notes=self._notes(users))
 
     def _notes(self, users: Indices) -> list[str]:
         network, found = self._network, self._found

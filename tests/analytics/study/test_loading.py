@@ -38,6 +38,12 @@ def test_equal_rates_are_announced_and_recorded(topic, caplog):
     assert "every user gets rate 1" in caplog.text
 
 
+def test_an_account_whose_opinion_is_left_out_for_lack_of_a_rate_is_warned_of(topic, caplog):
+    load(topic, [*RATED, User("4", opinion=1), FOLLOWS])
+    assert load_study(topic).basis.users == 3
+    assert "left out: 1 of them" in caplog.text
+
+
 def test_unscored_tweets_are_warned_of_only_where_an_opinion_rests_on_them(topic, caplog):
     load(topic, [*RATED, *TWEETS, FOLLOWS])
     load_study(topic)

@@ -50,6 +50,10 @@ def trace(text, chart, name):
     return next(one for one in figures(text)[chart]["data"] if one["name"] == name)
 
 
+def users_drawn(text, chart):
+    return sum(len(one.get("text", ())) for one in figures(text)[chart]["data"])
+
+
 def headline(text):
     return re.search("<h1>(.*)</h1>", text)[1]
 
@@ -72,7 +76,7 @@ def test_with_nothing_run_before_the_page_has_true_findings_and_stores_nothing(d
     assert f"from {dense_mean():.4f} to {after:.4f}" in headline(text)
     assert "chosen for this report" in text
     assert {f"methods-{objective}" for objective in OBJECTIVES} <= figures(text).keys()
-    drawn = trace(text, "equilibrium", "Solved user")["y"]
+    drawn = [y for role in ("Solved", "Target") for y in trace(text, "equilibrium", role)["y"]]
     assert sorted(drawn) == pytest.approx(sorted(dense_equilibrium().values()), abs=1e-5)
     density = trace(text, "density-mean", "After 10 targets")
     assert np.mean(density["y"]) == pytest.approx(1, abs=1e-4)
@@ -98,6 +102,7 @@ def test_every_stale_result_is_marked(debate, stubborn, page):
     run_everything(stubborn)
     assert "Stale." not in page()
     small_debate.change(debate)
+    assert "Raise the mean opinion (stale)" in page()
     sections = dict(
         re.findall(r'<(?:section|header) id="(\w+)">(.*?)</(?:section|header)>', page(), re.S)
     )
@@ -133,9 +138,8 @@ def test_a_large_topic_is_drawn_as_a_stated_sample_with_its_targets(debate, page
     monkeypatch.setattr(user_charts, "MOST_POINTS", 12)
     text = page()
     assert "A sample of 20 of the 40 users" in text
-    assert sum(len(one.get("text", ())) for one in figures(text)["network"]["data"]) == 20
+    assert (users_drawn(text, "network"), users_drawn(text, "equilibrium")) == (20, 12)
     assert len(trace(text, "network", "Target")["x"]) == 10
-    assert len(trace(text, "equilibrium", "Solved user")["x"]) == 12
 
 
 def test_one_solved_user_without_an_opinion_still_gives_a_page_and_pictures(topic, page, tmp_path):

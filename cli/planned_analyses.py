@@ -1,4 +1,7 @@
-"""The analyses that a config file asks for, as work that a run can do or leave."""
+"""The analyses that a config file asks for, as work that a run can do or leave.
+
+Each imports its mathematics as it works, so that a run with nothing new never loads Numba.
+"""
 
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -6,10 +9,7 @@ from enum import StrEnum
 from typing import TypeVar
 
 from analytics.choices import Dynamics, Method, Objective, Search
-from analytics.study import comparison, defence, opinions, targets
-from analytics.study.accounts import Accounts
 from cli.analysis_options import ModelOptions
-from cli.report.page import report
 from cli.report.settings import FigureFormat, Presentation
 from cli.wording import counted, figure, finding, impact_finding
 from graph.errors import UsageError
@@ -54,6 +54,8 @@ def planned_report(config: Config, table: Report) -> Planned:
     )
 
     def work(topic: Topic, progress: Progress) -> str:
+        from cli.report.page import report
+
         table.path.parent.mkdir(parents=True, exist_ok=True)
         report(topic, table.path, None, goal, scope, presentation, progress)
         return f"Wrote {table.path}."
@@ -69,7 +71,9 @@ def _equilibrium(model: ModelOptions) -> Planned:
     scope, threshold = model.scope(), model.goal().threshold
 
     def work(topic: Topic, progress: Progress) -> str:
-        found = opinions.equilibrium(topic, scope, threshold, progress)
+        from analytics.study.opinions import equilibrium
+
+        found = equilibrium(topic, scope, threshold, progress)
         return (
             f"The mean opinion of {counted(found.solved, 'solved user')} is {figure(found.mean)}."
         )
@@ -81,7 +85,9 @@ def _centrality(model: ModelOptions, table: Centrality) -> Planned:
     scope, given = model.scope(), table.model_dump(exclude_none=True)
 
     def work(topic: Topic, progress: Progress) -> str:
-        found = opinions.centrality(topic, scope=scope, progress=progress, **given)
+        from analytics.study.opinions import centrality
+
+        found = centrality(topic, scope=scope, progress=progress, **given)
         return f"Ranked the top {counted(len(found.users), 'user')}."
 
     return Planned("centrality", (scope, given), work)
@@ -91,7 +97,9 @@ def _optimize(model: ModelOptions, table: Targets) -> Planned:
     scope, goal, search = model.scope(), model.goal(_objective(table)), _search(table)
 
     def work(topic: Topic, progress: Progress) -> str:
-        run = targets.optimize(topic, table.k, goal, search, scope, progress=progress)
+        from analytics.study.targets import optimize
+
+        run = optimize(topic, table.k, goal, search, scope, progress=progress)
         return f"{finding(run)} Stored as {run.id}."
 
     return Planned(f"optimize {goal.objective}", (scope, goal, search, table.k), work)
@@ -102,7 +110,9 @@ def _compare(model: ModelOptions, table: Targets) -> Planned:
     goals = [model.goal(objective) for objective in ([chosen] if chosen else Objective)]
 
     def work(topic: Topic, progress: Progress) -> str:
-        comparison.compare(topic, table.k, goals, search, scope, progress)
+        from analytics.study.comparison import compare
+
+        compare(topic, table.k, goals, search, scope, progress)
         return f"Compared the methods on {counted(len(goals), 'objective')}."
 
     return Planned("compare", (scope, goals, search, table.k), work)
@@ -112,29 +122,38 @@ def _robustness(model: ModelOptions, table: Targets) -> Planned:
     scope, goal, search = model.scope(), model.goal(_objective(table)), _search(table)
 
     def work(topic: Topic, progress: Progress) -> str:
-        found = comparison.robustness(topic, table.k, goal, search, scope=scope, progress=progress)
+        from analytics.study.comparison import robustness
+
+        found = robustness(topic, table.k, goal, search, scope=scope, progress=progress)
         return f"Tried {counted(len(found.variations), 'variation')}."
 
     return Planned("robustness", (scope, goal, search, table.k), work)
 
 
 def _impact(model: ModelOptions, table: Impact) -> Planned:
-    scope, accounts = model.scope(), Accounts(listed=table.users, bots=table.bots)
+    scope, threshold = model.scope(), model.goal().threshold
     given = table.model_dump(include={"top"}, exclude_none=True)
-    given["threshold"] = model.goal().threshold
 
     def work(topic: Topic, progress: Progress) -> str:
-        effect = defence.impact(topic, accounts, scope=scope, progress=progress, **given)
+        from analytics.study.accounts import Accounts
+        from analytics.study.defence import impact
+
+        accounts = Accounts(listed=table.users, bots=table.bots)
+        effect = impact(
+            topic, accounts, threshold=threshold, scope=scope, progress=progress, **given
+        )
         return impact_finding(effect)
 
-    return Planned("impact", (scope, accounts, given), work)
+    return Planned("impact", (scope, threshold, table.model_dump()), work)
 
 
 def _simulate(model: ModelOptions, table: Simulate) -> Planned:
     scope, dynamics = model.scope(), Dynamics(**table.model_dump(exclude_none=True))
 
     def work(topic: Topic, progress: Progress) -> str:
-        opinions.simulate(topic, dynamics, scope, progress)
+        from analytics.study.opinions import simulate
+
+        simulate(topic, dynamics, scope, progress)
         return f"Simulated {counted(dynamics.steps, 'step')}."
 
     return Planned("simulate", (scope, dynamics), work)

@@ -50,7 +50,7 @@ class Classifier(Section):
     """The options of `train` and `score`."""
 
     encoder: Annotated[str, BeforeValidator(_encoder)] = DEFAULT_ENCODER
-    source: Location | None = Field(None, alias="from")
+    source: Location | None = Field(default=None, alias="from")
     self_train: bool | None = None
     minutes: float = DEFAULT_MINUTES
     epochs: Whole | None = None

@@ -67,7 +67,7 @@ class Jetstream(Platform):
     schemes = ("wss", "ws")
 
     url: str = "wss://jetstream.us-east.bsky.network"
-    accounts: _Dids = Field((), max_length=_MOST_ACCOUNTS)
+    accounts: _Dids = Field(default=(), max_length=_MOST_ACCOUNTS)
     look_back: Duration = timedelta(hours=1)
     idle: Duration = timedelta(seconds=10)
 

@@ -4,7 +4,7 @@ import math
 import time
 from collections.abc import Mapping
 from contextlib import suppress
-from datetime import UTC
+from datetime import UTC, datetime
 
 from dateutil import parser
 
@@ -36,6 +36,6 @@ def _timestamp(text: str) -> float | None:
     with suppress(ValueError):
         return float(text) if math.isfinite(float(text)) else None
     with suppress(ValueError, OverflowError):
-        moment = parser.parse(text)
+        moment: datetime = parser.parse(text)
         return moment.replace(tzinfo=moment.tzinfo or UTC).timestamp()
     return None

@@ -46,7 +46,7 @@ class XSearch(_X):
     kind = "x-search"
 
     query: Word
-    max_records: Whole = Field(1000, ge=_FEWEST_POSTS)
+    max_records: Whole = Field(default=1000, ge=_FEWEST_POSTS)
 
     def subject(self) -> str:
         return self.query
@@ -185,5 +185,5 @@ def _about_account(client: Client, path: str, asked: dict[str, Any]) -> Any:
 
 
 def _said(page: Any) -> str:
-    error = next(iter(page.get("errors", ())), {})
+    error = (page.get("errors") or [{}])[0]
     return str(error.get("detail") or error.get("title") or "no reason given")

@@ -14,6 +14,7 @@ from graph.progress import Progress
 
 _PACKAGES = ("analytics", "cli", "graph", "ingest")
 _SECONDS_BETWEEN_LINES = 10
+_LARGEST_COUNT_SHOWN = 10_000
 
 _console = Console(stderr=True, highlight=False)
 
@@ -84,5 +85,5 @@ def _progress_lines() -> Progress:
 
 def _amount(done: int, total: int | None) -> str:
     if total:
-        return f"{done:,}/{total:,}"
+        return f"{done:,}/{total:,}" if total <= _LARGEST_COUNT_SHOWN else f"{done / total:.0%}"
     return f"{done:,}" if done else ""

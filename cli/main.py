@@ -24,6 +24,8 @@ from cli.commands import (
 from cli.feedback import show_notices, tell
 from graph.errors import StubbornError, UsageError
 
+_INTERRUPTED = 130
+
 app = typer.Typer(
     name="stubborn",
     help="Find who moves opinion in a social network. Start with: stubborn demo",
@@ -50,6 +52,10 @@ def main() -> None:
             app()
         finally:
             _flush_output()
+    except SystemExit as stop:
+        if stop.code == _INTERRUPTED:
+            tell("Interrupted. What was stored is kept, and the command can be run again.")
+        raise
     except BrokenPipeError:
         pass
     except StubbornError as error:

@@ -25,7 +25,8 @@ _log = logging.getLogger(__name__)
 USERNAME = "neo4j"
 
 _START_SECONDS = 600
-_STOP_SECONDS = 180
+# A server on a full disk never ends by itself. A kill loses nothing that was committed.
+_STOP_SECONDS = 60
 _POLL_SECONDS = 0.1
 _PORT_ATTEMPTS = 3
 _LEAST_FREE_BYTES = 50 * 2**20

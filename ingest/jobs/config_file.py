@@ -11,6 +11,7 @@ from pydantic import ValidationError
 
 from graph.errors import FormatVersionError, UsageError
 from ingest.formats.decoding import read_text
+from ingest.formats.errors import FormatError
 from ingest.jobs.config import CONFIG_FORMAT, Config
 from ingest.sources.kinds import KINDS
 from ingest.sources.sections import Section, in_keys
@@ -25,7 +26,11 @@ _PLAIN_WORDS = {
 
 def read_config(path: Path) -> Config:
     """The settings in a TOML file. Its paths are taken from the file's own folder."""
-    text = read_text(path)
+    try:
+        text = read_text(path)
+    except FormatError as error:
+        # TOML has one encoding, so there is no option here that names another.
+        raise FormatError(re.sub(r", or give --encoding.*", ".", str(error))) from None
     try:
         document = tomllib.loads(text)
     except (ValueError, RecursionError) as error:

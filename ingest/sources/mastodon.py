@@ -68,23 +68,26 @@ class MastodonFollowing(FollowingLists):
     account_ids = r"[^@\s]+@[^@\s]+"
 
     def page(self, client: Client, account: str, position: State, size: int) -> ListPage:
-        extras, expected = [], False
+        extras = []
         if not position:
             found = _about_account(client, "lookup", {"acct": account.removeprefix("@")}, dict).body
+            if found.get("suspended"):
+                raise UnavailableError("the account is suspended")
             extras = [self.user_of(found)]
-            expected = bool(found.get("following_count") or found.get("suspended"))
             position = {
                 "id": found["id"],
                 "follower": extras[0].reference,
                 "local": "@" not in found["acct"],
+                "awaited": found.get("following_count") or 0,
                 "page": {},
             }
         path = f"{quote(position['id'], safe='')}/following"
         reply = _about_account(client, path, position["page"] | {"limit": size}, list)
-        # A hidden list looks like an empty one.
-        if expected and not reply.body:
-            raise UnavailableError("it is hidden, or this server does not know it")
-        after = position | {"page": reply.next_page} if reply.next_page else None
+        # A hidden list looks like an empty one, or like the end of one.
+        if position["awaited"] > 0 and not reply.body:
+            raise UnavailableError("it is hidden, or this server does not know all of it")
+        rest = {"page": reply.next_page, "awaited": position["awaited"] - len(reply.body)}
+        after = position | rest if reply.next_page else None
         return ListPage(position["follower"], reply.body, after, extras, position["local"])
 
     def user_of(self, entry: Any) -> User:

@@ -29,6 +29,7 @@ _POST_FIELDS = _USER_FIELDS | {
 }
 _NOT_FOUND = "resource-not-found"
 _UNAVAILABLE = (_NOT_FOUND, "not-authorized-for-resource", "resource-unavailable")
+_ABOUT_THE_ACCOUNT = re.compile("find user|authorized to see|user has been suspended|`id`", re.I)
 
 
 class _X(Api):
@@ -52,14 +53,12 @@ class XSearch(_X):
         return self.query
 
     def collect(self, harvest: Harvest) -> None:
-        until = harvest.selection.until
-        if until and until < datetime.now(UTC) - _WINDOW:
-            return
         with self.connect() as client:
             if "newest_id" in harvest.cursors["search"]:
                 self._pass(client, harvest, harvest.cursors["search"])
-            if not harvest.fetched.capped:
-                self._pass(client, harvest, _bounds(harvest.selection) | harvest.cursors["search"])
+            bounds = _bounds(harvest.selection, harvest.cursors["search"].get("since_id"))
+            if bounds is not None and not harvest.fetched.capped:
+                self._pass(client, harvest, bounds)
 
     def _pass(self, client: Client, harvest: Harvest, state: State) -> None:
         while size := harvest.room(_MOST_POSTS, _FEWEST_POSTS):
@@ -138,18 +137,24 @@ class XDeletions(_X, Deletions):
         return [post for post in ids if post in missing]
 
 
-def _bounds(selection: Selection) -> State:
-    """The selection's dates as ids, so that posts outside them are not paid for."""
+def _bounds(selection: Selection, newest_stored: str | None) -> State | None:
+    """The ids between which new posts of the selection lie, or None if there can be none."""
     now = datetime.now(UTC)
-    return {
-        # An id is its time in milliseconds, followed by 22 bits.
-        name: str(((moment - _FIRST_ID_AT) // timedelta(milliseconds=1) << 22) - before)
-        for name, moment, before in (
-            ("since_id", selection.since, 1),
-            ("until_id", selection.until, 0),
-        )
-        if moment and now - _WINDOW < moment < now
-    }
+    since, until = selection.since, selection.until
+    if (since and since > now) or (until and until < now - _WINDOW):
+        return None
+    low = int(newest_stored or 0)
+    if since and since > now - _WINDOW:
+        low = max(low, _first_id(since) - 1)
+    high = _first_id(until) if until and until < now else None
+    if high and low >= high:
+        return None
+    return {name: str(bound) for name, bound in (("since_id", low), ("until_id", high)) if bound}
+
+
+def _first_id(moment: datetime) -> int:
+    """An id is its time in milliseconds, followed by 22 bits."""
+    return (moment - _FIRST_ID_AT) // timedelta(milliseconds=1) << 22
 
 
 def _mend(harvest: Harvest, state: State, error: RefusedError) -> bool:
@@ -175,8 +180,13 @@ def _ended(state: State) -> State:
 
 
 def _about_account(client: Client, path: str, asked: dict[str, Any]) -> Any:
-    """X answers 200 for an account that is gone or protected, with only `errors` in the body."""
-    page = client.get(path, asked | _USER_FIELDS).body
+    """X mostly answers 200 for an account that is gone or protected, with only `errors`."""
+    try:
+        page = client.get(path, asked | _USER_FIELDS).body
+    except RefusedError as error:
+        if _ABOUT_THE_ACCOUNT.search(error.said):
+            raise UnavailableError(error.said) from None
+        raise
     if "data" in page or ("meta" in page and "errors" not in page):
         return page
     if any(error.get("type", "").endswith(_UNAVAILABLE) for error in page.get("errors", ())):

@@ -116,6 +116,11 @@ def test_the_file_is_read_however_it_was_saved(read, encoding, newline):
     assert read(text, encoding).keywords == ("référendum", "élysée")
 
 
+def test_an_ambiguous_code_page_is_refused_with_advice_that_applies(read):
+    with pytest.raises(StubbornError, match=r"Save it as UTF-8\.$"):
+        read('keywords = ["выборы", "референдум"]', "cp1251")
+
+
 def test_a_flags_spelling_a_lone_value_and_a_numeric_id_are_understood(read):
     config = read(
         'Keywords = "brexit"\n[Analysis]\nstubborn-share = 0.1\n'

@@ -73,6 +73,19 @@ def test_hidden_and_missing_lists_are_reported_and_remove_nothing(topic, mastodo
     assert (len(fetched.warnings), fetched.errors, len(follows(topic))) == (2, [], 1)
 
 
+@pytest.mark.parametrize(("hidden", "unfollows"), [({"ann"}, 0), (set(), 1)])
+def test_an_empty_page_ends_a_list_only_if_all_of_it_came(topic, mastodon, hidden, unfollows):
+    mastodon.following["ann"] = ["a", "b", "c", "d", "e"]
+    fetch(topic, lists(mastodon, "ann"))
+    mastodon.following["ann"].pop()
+    fetch(topic, lists(mastodon, "ann", max_records=2))
+    mastodon.hidden = hidden
+    assert (
+        sum(fetch(topic, lists(mastodon, "ann", max_records=2)).unfollows for _ in "12")
+        == unfollows
+    )
+
+
 def test_the_partial_list_of_a_remote_account_removes_nothing(topic, mastodon):
     for known in (["bob"], ["cat"]):
         mastodon.following["ann@far.test"] = known

@@ -131,6 +131,15 @@ def test_posts_outside_the_dates_are_not_paid_for(topic, x):
     assert sorted(x.billed) == wanted
 
 
+def test_dates_that_leave_nothing_new_cost_no_request(topic, x):
+    x.post(3)
+    fetch(topic, search(x))
+    now, day = datetime.now(UTC), timedelta(days=1)
+    for dates in ({"until": now - day}, {"until": now - 9 * day}, {"since": now + day}):
+        assert fetch(topic, search(x), Selection(**dates)).errors == []
+    assert len(x.requests) == 1
+
+
 def test_a_new_query_has_a_cursor_of_its_own(topic, x):
     x.post(3)
     fetch(topic, search(x))
@@ -150,6 +159,20 @@ def test_deleted_and_protected_accounts_are_reported_and_the_others_fetched(topi
     assert follows(topic) == [("1", "7"), ("3", "9"), ("4", "8")]
     assert [w.split()[3] for w in fetched.warnings] == ["2", "3", "@nobody", "no/handle"]
     assert fetched.errors == []
+
+
+@pytest.mark.parametrize(
+    "answer",
+    [
+        invalid("The `id` query parameter value [007] is not valid"),
+        Answer({"errors": [{"detail": "Could not find user with id: [007]."}]}, 404),
+    ],
+)
+def test_an_account_that_is_refused_outright_does_not_block_the_rest(topic, x, answer):
+    x.following["1"] = ["7"]
+    x.after(0, answer)
+    fetched = fetch(topic, lists(x, "007", "1"))
+    assert (fetched.follows, len(fetched.warnings), fetched.errors) == (1, 1, [])
 
 
 def test_lists_default_to_the_authors_and_wait_for_their_refresh(topic, x):

@@ -88,8 +88,9 @@ def _tables(content: Text | list[Grid]) -> list[Readings]:
 
 def _json_inputs(document: Document, options: ReadOptions) -> list[Input]:
     sample = sample_of(document)
-    # A platform's objects with the model's fields added are a table: those must not be lost.
-    is_table = any(f in value for value in sample if isinstance(value, dict) for f in _OWN_FIELDS)
+    # A platform's objects with fields of the user's own are a table, or those would be lost.
+    own = {*_OWN_FIELDS, *options.columns.values()}
+    is_table = any(not own.isdisjoint(value) for value in sample if isinstance(value, dict))
     if not is_table and (replies := replies_input(document, sample, options)):
         return [replies]
     grids = json_grids(document, sample)

@@ -82,13 +82,10 @@ def _without_archive_extras(
 
 def _owner(stream: Stream, parts: Mapping[Stream, str], options: ReadOptions) -> str | None:
     """From an account.js given in the same folder, else --owner, else one that lies there."""
-    folder = Path(stream.name).parent
+    if parts[stream] == "account":
+        return archive.owner_in(stream)
     for other, part in parts.items():
-        if (
-            part == "account"
-            and (parts[stream] != "account" or other is stream)
-            and Path(other.name).parent == folder
-        ):
+        if part == "account" and Path(other.name).parent == Path(stream.name).parent:
             return archive.owner_in(other)
     if options.owner:
         return parse_id(options.owner, "owner")

@@ -17,7 +17,7 @@ NESTING = 200
 EXPANSION = 500
 """Bytes unpacked for each byte stored, once there are more than `EXPANSION_ALLOWANCE`."""
 
-EXPANSION_ALLOWANCE = 64 * MEGABYTE
+EXPANSION_ALLOWANCE = 16 * MEGABYTE
 
 PACKING_DEPTH = 3
 """Archives within archives, and layers of compression."""

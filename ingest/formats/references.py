@@ -16,7 +16,7 @@ _ROUNDED = re.compile(r"\d[.,]\d+[eE][+-]?\d+|\d[eE]\+\d+")
 _WITH_FRACTION = re.compile(r"(\d+)[.,]0{1,2}|(\d+)\.0{4,}")
 _GROUPED = re.compile(r"[1-9]\d{0,2}([,\xa0\u202f ])\d{3}(?:\1\d{3})*")
 _KEPT_AS_TEXT = re.compile(r"""="(.*)"|'([-+=@].*|\d+)'?""")
-_SPREADSHEET_ERROR = re.compile(r"#(?:N/A|REF!|VALUE!|NAME\?|NUM!|DIV/0!|#+)")
+SPREADSHEET_ERROR = re.compile(r"#(?:N/A|REF!|VALUE!|NAME\?|NUM!|DIV/0!|#{3,})")
 _PROFILE_LINK = re.compile(
     r"(?:https?://)?(?:www\.|mobile\.)?(?:(?:twitter|x)\.com/@?|bsky\.app/profile/(?!did:))"
     r"([\w.-]+)/?(?:\?.*)?"
@@ -37,7 +37,7 @@ def parse_id(text: str, what: str = "id") -> str:
         text = kept[1] or kept[2] or ""
     if not text.strip("@"):
         raise BadRecord(f"the {what} is empty; fill it in or remove the record")
-    if _SPREADSHEET_ERROR.fullmatch(text):
+    if SPREADSHEET_ERROR.fullmatch(text):
         raise BadRecord(f"the {what} is the spreadsheet error {text}; mend its formula")
     whole = _WITH_FRACTION.fullmatch(text)
     digits = (whole[1] or whole[2]) if whole else ""

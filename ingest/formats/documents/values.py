@@ -39,8 +39,7 @@ class Document:
     def of(cls, text: Text) -> "Document":
         """The file, with its layout detected."""
         head = text.head()
-        opening = _OPENING.match(head)
-        return cls(text, _has_a_value_a_line(head), opening.end() if opening else 0)
+        return cls(text, _has_a_value_a_line(head), _start(head))
 
     def values(self, progress: Progress = silent) -> Iterator[Value | Rejection]:
         """Each value, or why it cannot be read."""
@@ -79,10 +78,16 @@ def _skip(line: str, position: int) -> int:
     return between.end() if between else position
 
 
+def _start(head: str) -> int:
+    opening = _OPENING.match(head)
+    return opening.end() if opening else 0
+
+
 def _has_a_value_a_line(head: str) -> bool:
     """True also where the first line is damaged, or is a collector's own remark."""
-    lines = [line.rstrip() for line in re.split(r"[\r\n]+", head.strip(), maxsplit=_LINES_SNIFFED)]
-    lines = lines[:_LINES_SNIFFED]
+    text = head[_start(head) :].strip()
+    lines = [line.rstrip() for line in re.split(r"[\r\n]+", text, maxsplit=_LINES_SNIFFED)]
+    del lines[_LINES_SNIFFED:]
     whole = sum(bool(_WHOLE_LINE.fullmatch(line)) for line in lines)
     opens_array = lines[0].endswith("[") or (lines[0].startswith("[") and lines[0].endswith(","))
     return len(lines) > 1 and not opens_array and lines[0] != "{" and 2 * whole >= len(lines)

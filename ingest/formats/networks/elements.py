@@ -14,10 +14,10 @@ from ingest.formats.options import Kind, ReadOptions
 from ingest.formats.reading import Input, direction, rejection
 from ingest.formats.references import parse_id
 from ingest.formats.tables import names
-from ingest.formats.tables.grid import Grid, keyed
+from ingest.formats.tables.grid import Batch, Grid, keyed
 from ingest.formats.tables.names import locate
 from ingest.formats.tables.records import table_input
-from ingest.problems import Item
+from ingest.problems import Item, Rejection
 
 _FOLLOWS_AT_ONCE = 50_000
 _ELEMENTS_SNIFFED = 200_000
@@ -49,31 +49,19 @@ Elements = Callable[[Text, Progress], Iterator[Node | Edge]]
 def network_input(text: Text, name: str, elements: Elements, options: ReadOptions) -> Input:
     """The nodes are read as a table of users, and then, in a second pass, the edges."""
     stream, read = text.stream, partial(elements, text)
-    notes = [*text.notes, direction("source", "target", options.reverse)]
-    first = None
-    try:
-        for first in islice(read(silent), _ELEMENTS_SNIFFED):
-            if isinstance(first, Edge):
-                break
-    except Damage as damage:
-        if first is None:
-            raise FormatError(
-                f"{stream.name} cannot be read: at line {damage.line}, {damage}."
-            ) from None
-    if first is None:
-        raise NotData(f"{stream.name} holds no nodes or edges. Check the export that wrote it.")
-    if isinstance(first, Edge) and not first.directed:
-        notes[-1] = "the graph is undirected, so the ends of each edge follow each other"
+    note = direction("source", "target", options.reverse)
+    if _is_undirected(stream.name, read(silent)):
+        note = "the graph is undirected, so the ends of each edge follow each other"
     references: dict[str, str] = {}
-    grid = Grid(
-        stream.name,
-        name,
-        stream.size,
-        lambda progress: keyed(_users(read(progress), references, options)),
-    )
-    columns = {**options.columns, "id": "id"}
-    as_users = replace(options, kind=Kind.USERS, owner=None, columns=columns)
+
+    def nodes(progress: Progress) -> Iterator[Batch | Rejection]:
+        return keyed(_users(read(progress), references, options))
+
+    grid = Grid(stream.name, name, stream.size, nodes)
     sample = grid.sample()
+    as_users = replace(
+        options, kind=Kind.USERS, owner=None, columns={**options.columns, "id": "id"}
+    )
     users = table_input([(grid, sample)], as_users) if sample.rows else None
 
     def items(progress: Progress) -> Iterator[Item]:
@@ -81,8 +69,25 @@ def network_input(text: Text, name: str, elements: Elements, options: ReadOption
             yield from users.items(progress)
         yield from _follows(stream.name, read(progress), references, options.reverse)
 
-    found = users.columns if users else {}
-    return Input(stream.name, name, Kind.MIXED, stream.size, items, found, tuple(notes))
+    columns = {**users.columns, "id": options.columns.get("id", "id")} if users else {}
+    return Input(stream.name, name, Kind.MIXED, stream.size, items, columns, (*text.notes, note))
+
+
+def _is_undirected(source: str, elements: Iterator[Node | Edge]) -> bool:
+    """Judged by the first edge. Raises `FormatError` if not even one element can be read."""
+    element = None
+    try:
+        for element in islice(elements, _ELEMENTS_SNIFFED):
+            if isinstance(element, Edge):
+                return not element.directed
+    except Damage as damage:
+        if element is None:
+            raise FormatError(
+                f"{source} cannot be read: at line {damage.line}, {damage}."
+            ) from None
+    if element is None:
+        raise NotData(f"{source} holds no nodes or edges. Check the export that wrote it.")
+    return False
 
 
 def _users(

@@ -19,6 +19,9 @@ SPACED = "space-separated text"
 
 _FORMATS = {",": "CSV", "\t": "TSV", ";": "CSV (semicolons)", "|": "CSV (bars)", " ": SPACED}
 _ALL_BUT_MARKS = bytes(byte for byte in range(256) if chr(byte) not in (*_FORMATS, "\r", "\n"))
+# NetworkX ends each line of an edge list with a dictionary.
+_EDGE_DATA = re.compile(r" \{[^{}\r\n]*\}(?=[\r\n]|$)")
+_LONGEST_SAMPLED_LINE = 100_000
 _LONGEST_MENDED_LINE = 20_000
 _UNCLOSED = "a quote is never closed, as when a file is cut off; close it or remove the row"
 
@@ -50,7 +53,11 @@ def _first_lines(text: Text) -> list[str]:
             start += block
             if len(start) > limits.MEGABYTE // 2:
                 break
-    return _lines(start, _line_end(start))[:SAMPLE_ROWS]
+    lines = _lines(start, _line_end(start))[:SAMPLE_ROWS]
+    return [
+        line if len(line) <= _LONGEST_SAMPLED_LINE else line[:_LONGEST_SAMPLED_LINE] + "\n"
+        for line in lines
+    ]
 
 
 def _batches(text: Text, separator: str, progress: Progress) -> Iterator[Batch | Rejection]:
@@ -102,7 +109,7 @@ class _Parser:
         self._reader = partial(csv.reader, delimiter=separator, skipinitialspace=True, strict=True)
         mark = re.escape(separator)
         self._loose_cell = re.compile(
-            rf'{mark}(?: *"((?>\\"(?!{mark}|$)|""|.)*?)" *(?={mark}|$)|([^{mark}]*))'
+            rf'{mark}(?: *"((?>\\"(?=.*")|""|.)*?)" *(?={mark}|$)|([^{mark}]*))'
         )
 
     def feed(self, block: str, final: bool = False) -> Iterator[Batch | Rejection]:
@@ -127,6 +134,8 @@ class _Parser:
         """The quick ways, which hold where each line is a row."""
         if '"' in block:
             return None
+        if self._separator == " " and "{" in block:
+            block = _EDGE_DATA.sub("", block)
         if even := _even_rows(block, self._separator):
             return even
         lines = _lines(block, line_end)

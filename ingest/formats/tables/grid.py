@@ -10,6 +10,7 @@ from typing import Any
 from graph.progress import Progress, silent
 from ingest.formats import limits
 from ingest.formats.errors import Damage
+from ingest.formats.references import SPREADSHEET_ERROR
 from ingest.problems import Rejection
 
 SAMPLE_ROWS = 1_000
@@ -92,6 +93,11 @@ Readings = Sequence[tuple[Grid, Batch]]
 def is_blank(row: Row) -> bool:
     """Whether the row holds nothing but spaces."""
     return not "".join(row).strip()
+
+
+def is_comment(row: Row) -> bool:
+    """Whether the row opens as a remark does. A spreadsheet's `#REF!` is a value."""
+    return row[0].startswith(("#", "%", "```")) and not SPREADSHEET_ERROR.fullmatch(row[0])
 
 
 def cell_text(value: object) -> str:

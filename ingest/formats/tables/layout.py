@@ -9,13 +9,14 @@ from ingest.formats.numbers import is_label, is_missing
 from ingest.formats.options import Kind, ReadOptions
 from ingest.formats.tables import names
 from ingest.formats.tables.grid import Row
-from ingest.formats.tables.names import locate, normal
+from ingest.formats.tables.names import ENDS, locate, normal
 from ingest.formats.tables.table import Table
 
-_LIST = re.compile(r"\[.*\]|(?!\d{1,3}(?:[, ]\d{3})+$).*\w[,;| ]+[\w@].*", re.DOTALL)
+_LIST = re.compile(r"^\[|\w[,;| ]+[\w@]")
+_COUNT = re.compile(r"\d{1,3}(?:[, ]\d{3})+|[\d.,]+ ?[KkMm]")
 _CLOCK = re.compile(r"\d\d?:\d\d.*")
 _OF_TWEETS = frozenset({"tweetid", "statusid", "postid"})
-_ENDS = ("follower", "followee")
+_MADE_UP_IDS = "there is no id column, so each tweet gets an id from its author, time and text"
 _HOW_TO_MAP = (
     "A table needs id or handle (users); follower and followee (follows); or text with author or "
     "handle (tweets). Name its columns with --column FIELD=HEADER, as in --column text=Message."
@@ -49,13 +50,20 @@ def layout_of(table: Table, options: ReadOptions) -> Layout:
         for kind, find in finders.items()
         if options.kind in (None, kind) and (layout := find(table, options))
     ]
-    if not layouts and options.kind == Kind.FOLLOWS and (listed := _users(table, options)):
-        layouts = (
-            [listed] if listed.owner or listed.columns.keys() & {*names.LISTS_OR_COUNTS} else []
-        )
+    if not layouts and options.kind == Kind.FOLLOWS:
+        listed = _users(table, options)
+        if listed and (listed.owner or listed.columns.keys() & names.LISTS_OR_COUNTS.keys()):
+            return listed
     if not layouts:
         raise unknown_header(table, options)
-    return max(layouts, key=lambda layout: len(asked & layout.columns.keys()))
+    layout = max(layouts, key=lambda layout: len(asked & layout.columns.keys()))
+    has_others = sum(map(bool, table.header)) > 1
+    if layout.columns.keys() == {"id"} and has_others and not (options.kind or layout.owner):
+        raise NotData(
+            f"Of the header of {table.grid.name} ({table.describe_header()}), only the id is "
+            f"known. {_HOW_TO_MAP} To store just the ids, give --kind users."
+        )
+    return layout
 
 
 def unknown_header(table: Table, options: ReadOptions) -> UnknownHeader:
@@ -80,25 +88,15 @@ def _tweets(table: Table, options: ReadOptions) -> Layout | None:
     days = table.values(columns["created_at"]) if "created_at" in columns else []
     if not clocks or not all(map(_CLOCK.fullmatch, clocks)) or any(":" in day for day in days):
         columns.pop("time_of_day", None)
-    notes = (
-        ()
-        if "id" in columns
-        else ("there is no id column, so each tweet gets an id from its author, time and text",)
-    )
+    notes = () if "id" in columns else (_MADE_UP_IDS,)
     return Layout(Kind.TWEETS, columns, None if has_author else options.owner, notes)
 
 
 def _follows(table: Table, options: ReadOptions) -> Layout | None:
-    header = table.header
-    stated = locate(header, names.FOLLOWS, options.columns)
-    if "followee" in stated and _holds_lists(table.values(stated["followee"])):
-        return None
-    for columns in (
-        stated,
-        locate(header, names.EDGES, options.columns),
-        _with_user(header, stated, options),
-    ):
-        if all(end in columns or f"{end}_handle" in columns for end in _ENDS):
+    stated = locate(table.header, names.FOLLOWS, options.columns)
+    edges = locate(table.header, names.EDGES, options.columns)
+    for columns in (stated, edges, _with_user(table, stated, options)):
+        if all(end in columns or f"{end}_handle" in columns for end in ENDS):
             return Layout(Kind.FOLLOWS, columns | _edge_type(table))
     return None
 
@@ -109,8 +107,11 @@ def _edge_type(table: Table) -> dict[str, int]:
     return {f: c for f, c in found.items() if "undirected" in map(str.lower, table.values(c))}
 
 
-def _with_user(header: Row, stated: Mapping[str, int], options: ReadOptions) -> dict[str, int]:
+def _with_user(table: Table, stated: Mapping[str, int], options: ReadOptions) -> dict[str, int]:
     """In `user_id,friend_id` or `user_id,follower_id`, the user is the other end."""
+    if "followee" in stated and _holds_lists(table.values(stated["followee"])):
+        return {}
+    header = table.header
     user = locate(header, names.USERS, options.columns)
     # Beside a profile, a column such as `following` holds a count.
     counts = {"follower", *names.LISTS_OR_COUNTS["followees"]} if len(header) > 2 else set()
@@ -139,16 +140,6 @@ def _users(table: Table, options: ReadOptions) -> Layout | None:
             # Gephi's node tables call the name `Label`.
             if len(set(values)) > 0.9 * len(values):
                 columns.setdefault("name", column)
-    if (
-        options.kind is None
-        and not options.owner
-        and columns.keys() == {"id"}
-        and sum(map(bool, header)) > 1
-    ):
-        raise NotData(
-            f"Of the header of {table.grid.name} ({table.describe_header()}), only the id is "
-            f"known. {_HOW_TO_MAP} To store just the ids, give --kind users."
-        )
     is_list = options.kind == Kind.FOLLOWS or (
         options.kind is None and columns.keys() <= {"id", "handle", "name"}
     )
@@ -159,11 +150,9 @@ def _drop_vague_account(
     table: Table, columns: dict[str, int], field: str, options: ReadOptions
 ) -> None:
     """A column called just `user` or `author` may hold a whole profile, or a name to show."""
-    if (
-        field in columns
-        and field not in options.columns
-        and normal(table.header[columns[field]]) in names.ACCOUNT
-    ):
+    if field not in columns or field in options.columns:
+        return
+    if normal(table.header[columns[field]]) in names.ACCOUNT:
         values = table.values(columns[field])
         are_ids = all(value[0].isdigit() or value.startswith("did:") for value in values)
         if any(value[0] == "{" for value in values) or ("handle" in columns and not are_ids):
@@ -180,6 +169,4 @@ def _looks_like_tweets(header: Row, options: ReadOptions) -> bool:
 
 
 def _holds_lists(values: Sequence[str]) -> bool:
-    return any(value[0] == "[" for value in values) or 2 * sum(
-        bool(_LIST.fullmatch(value[:200])) for value in values
-    ) >= max(1, len(values))
+    return any(_LIST.search(value) and not _COUNT.fullmatch(value) for value in values)

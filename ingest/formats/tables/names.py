@@ -103,6 +103,8 @@ LABELLED_TEXT: Names = {
     "handle": _HANDLE,
 }
 
+ENDS = ("follower", "followee")
+
 FIELDS = tuple(dict.fromkeys([*USERS, *TWEETS, *FOLLOWS]))
 """What `--column` can map."""
 

@@ -1,17 +1,19 @@
 """A table of users, follows or tweets as an input."""
 
 from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import replace
 from functools import partial
 
 from graph.progress import Progress
-from ingest.formats.errors import FormatError, NotData
+from ingest.formats.errors import FormatError, NotData, UnknownHeader
 from ingest.formats.options import Kind, ReadOptions
 from ingest.formats.reading import Input, direction
 from ingest.formats.tables.conventions import settled
 from ingest.formats.tables.grid import Batch, Readings
 from ingest.formats.tables.headerless import headerless_layout
 from ingest.formats.tables.layout import Layout, header_score, layout_of, unknown_header
+from ingest.formats.tables.names import ENDS
 from ingest.formats.tables.rows import RowReader
 from ingest.formats.tables.table import Table, find_header, without_header
 from ingest.problems import Item, Rejection
@@ -21,14 +23,14 @@ def table_input(readings: Readings, options: ReadOptions) -> Input:
     """Recognise a table. Raises `FormatError` where that takes more than the options say."""
     table, layout = _recognise(readings, options)
     grid, chosen = table.grid, settled(table, layout.columns, options)
-    notes = [*grid.notes, *_directions(table, layout, options), *layout.notes]
+    directions = _directions(table, layout, options)
+    notes = [*grid.notes, *directions, *layout.notes]
     if chosen.date_order != options.date_order:
         notes.append(f"dates are read {chosen.date_order}; --date-order changes that")
-    has_follows = layout.kind == Kind.USERS and _directions(table, layout, options)
     return Input(
         name=grid.name,
         format=grid.format,
-        kind=Kind.MIXED if has_follows else layout.kind,
+        kind=Kind.MIXED if directions and layout.kind == Kind.USERS else layout.kind,
         size=grid.size,
         read=partial(_items, table, layout, chosen),
         columns={field: table.header[column].strip() for field, column in layout.columns.items()},
@@ -61,9 +63,7 @@ def _directions(table: Table, layout: Layout, options: ReadOptions) -> list[str]
     named = {field: table.header[column].strip("# ") for field, column in layout.columns.items()}
     pairs = []
     if layout.kind == Kind.FOLLOWS:
-        follower, followee = (
-            named.get(e) or named[f"{e}_handle"] for e in ("follower", "followee")
-        )
+        follower, followee = (named.get(e) or named[f"{e}_handle"] for e in ENDS)
         pairs.append((follower, followee))
     if layout.kind == Kind.USERS:
         user = named.get("id") or named["handle"]
@@ -86,8 +86,9 @@ def _items(
         if batch.header and batch.header != table.header:
             # Later objects have brought new keys. The columns already in use keep their meaning.
             table = replace(table, header=batch.header, sample=batch.rows)
-            wider = layout_of(table, replace(options, kind=layout.kind))
-            layout = replace(layout, columns={**wider.columns, **layout.columns})
+            with suppress(UnknownHeader):
+                wider = layout_of(table, replace(options, kind=layout.kind))
+                layout = replace(layout, columns={**wider.columns, **layout.columns})
         reader, needed = RowReader(table.header, layout, options), max(layout.columns.values()) + 1
         if layout.kind == Kind.FOLLOWS:
             yield from _follows(table, batch, needed, reader)

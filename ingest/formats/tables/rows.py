@@ -11,8 +11,9 @@ from ingest.formats.errors import BadRecord
 from ingest.formats.numbers import is_missing, parse_flag, parse_label, parse_opinion, parse_rate
 from ingest.formats.options import ReadOptions
 from ingest.formats.references import are_ordinary, parse_handle, parse_id
-from ingest.formats.tables.grid import Batch, Row
+from ingest.formats.tables.grid import Batch, Row, is_comment
 from ingest.formats.tables.layout import Layout
+from ingest.formats.tables.names import ENDS
 from ingest.formats.text import from_bytes_literal, retweeted_in, unescaped
 from ingest.formats.times import EPOCH, parse_time
 from ingest.spreadsheet import inert
@@ -104,6 +105,8 @@ class RowReader:
 
     def ends(self, row: Row) -> list[tuple[str, str]]:
         """The follower and the followee, as the header has them. Both ways, if the row says so."""
+        if is_comment(row) and 0 in self._columns.values():
+            return []
         follower = account_in(row, self._columns, "follower", "follower_handle")
         followee = account_in(row, self._columns, "followee", "followee_handle")
         if "edge_type" in self._columns and row[self._columns["edge_type"]].lower() == "undirected":
@@ -112,9 +115,7 @@ class RowReader:
 
     def all_ends(self, batch: Batch) -> tuple[list[str], list[str]] | None:
         """What `ends` would give for these rows, as two lists, if none of them needs care."""
-        fields = [
-            end if end in self._columns else f"{end}_handle" for end in ("follower", "followee")
-        ]
+        fields = [end if end in self._columns else f"{end}_handle" for end in ENDS]
         indices = [self._columns[field] for field in fields]
         columns = batch.columns(indices, len(self._header))
         if not columns or "edge_type" in self._columns or not all(map(are_ordinary, columns)):

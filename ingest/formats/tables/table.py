@@ -12,12 +12,10 @@ from graph.progress import Progress, silent
 from ingest.formats.errors import BadRecord, Damage, quoted
 from ingest.formats.reading import rejection
 from ingest.formats.tables.delimited import SPACED
-from ingest.formats.tables.grid import Batch, Grid, Readings, Row, is_blank
+from ingest.formats.tables.grid import Batch, Grid, Readings, Row, is_blank, is_comment
 from ingest.problems import Rejection
 
 T = TypeVar("T")
-
-COMMENT_MARKS = ("#", "%", "```")
 
 _ROWS_ABOVE_HEADER = 50
 _HEADERS_SHOWN = 12
@@ -73,7 +71,7 @@ class Table:
         for line, row in batch:
             try:
                 if len(row) != width or width == 1:
-                    if not row or row[0].startswith(COMMENT_MARKS):
+                    if not row or is_comment(row):
                         continue
                     _check_width(row, width, needed)
                 if row != header:
@@ -115,7 +113,7 @@ def without_header(readings: Readings) -> Table:
     """The reading that splits the rows most evenly, with columns named by their numbers."""
 
     def evenly(grid: Grid, sample: Batch) -> tuple[tuple[bool, int], Table]:
-        rows = [r for r in sample.rows if not is_blank(r) and not r[0].startswith(COMMENT_MARKS)]
+        rows = [r for r in sample.rows if not is_blank(r) and not is_comment(r)]
         width, count = max(Counter(map(len, rows)).items(), key=itemgetter(1), default=(0, 0))
         header = [f"column {number}" for number in range(1, width + 1)]
         return (width > 1, count), Table(grid, header, 0, rows)

@@ -1,12 +1,12 @@
 """The settings of a config file, table by table."""
 
-from contextlib import suppress
-from datetime import UTC, date, datetime, timedelta
+from datetime import datetime, timedelta
 from pathlib import Path
 from typing import Annotated, Any, Literal, Self
 
 from pydantic import BeforeValidator, Field, ValidationInfo, model_validator
 
+from ingest.bounds import parse_bound
 from ingest.classifier.settings import (
     DEFAULT_ENCODER,
     DEFAULT_MINUTES,
@@ -139,18 +139,7 @@ class Report(Section):
 
 
 def _moment(value: Any, info: ValidationInfo) -> datetime:
-    if isinstance(value, str):
-        text = value.strip()
-        with suppress(ValueError):
-            value = datetime.fromisoformat(text)
-            value = date.fromisoformat(text)
-    if isinstance(value, datetime):
-        return value.replace(tzinfo=value.tzinfo or UTC)
-    if isinstance(value, date):
-        # A last day is meant whole.
-        day = value + timedelta(days=info.field_name == "until" and value < date.max)
-        return datetime(day.year, day.month, day.day, tzinfo=UTC)
-    raise ValueError("write a day as 2026-01-31, or a time as 2026-01-31T18:00:00Z")
+    return parse_bound(str(value), last=info.field_name == "until")
 
 
 Moment = Annotated[datetime, BeforeValidator(_moment)]

@@ -125,7 +125,12 @@ def _located(path: Path, info: ValidationInfo) -> Path:
     if any(character < " " for character in str(path)):
         raise ValueError("a backslash in double quotes is an escape; put the path in single quotes")
     folder: Path = (info.context or {}).get("folder", Path())
-    return (folder / path.expanduser()).resolve()
+    try:
+        return (folder / path.expanduser()).resolve()
+    except UnicodeError:
+        raise ValueError("this locale cannot spell the path; set PYTHONUTF8=1") from None
+    except RuntimeError as error:
+        raise ValueError(str(error)) from None
 
 
 Whole = Annotated[int, BeforeValidator(_whole)]

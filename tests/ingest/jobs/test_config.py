@@ -60,6 +60,7 @@ def read(tmp_path):
         ('[report]\npath = "C:\\temp\\new.html"', "single quotes"),
         ("[analysis]\nthreshold = 0,5", "decimal point"),
         ("[sources]\n[sources]", "double brackets"),
+        ('report.path = "~no-such-user/r.html"', "home directory"),
         ("", "asks for nothing"),
     ],
 )
@@ -137,6 +138,13 @@ def test_a_last_day_is_kept_whole_and_a_last_time_exactly(read, quote):
 
     assert until("2026-01-31") == datetime(2026, 2, 1, tzinfo=UTC)
     assert until("2026-01-31T18:00:00+01:00") == datetime(2026, 1, 31, 17, tzinfo=UTC)
+
+
+@pytest.mark.parametrize(
+    "day", ["31/01/2026", "1/31/2026", "31.01.2026", "2026/01/31", "31 Jan 2026"]
+)
+def test_a_day_may_be_spelt_in_any_way_that_is_not_ambiguous(read, day):
+    assert read(f'until = "{day}"\n[analysis]').until == datetime(2026, 2, 1, tzinfo=UTC)
 
 
 @pytest.mark.parametrize(

@@ -195,7 +195,7 @@ def _follows(indptr: Indices, followees: Indices) -> sparse.csr_array:
     if count and not (whole and 0 <= followees.min() <= followees.max() < size):
         raise NetworkError(f"Each followee must be a position from 0 to {size - 1}.")
     follows = sparse.csr_array(
-        (np.ones(count, bool), followees.astype(np.int32, copy=False), indptr.astype(np.int32)),
+        (np.ones(count, bool), np.ascontiguousarray(followees, np.int32), indptr.astype(np.int32)),
         shape=(size, size),
     )
     if not follows.has_canonical_format:

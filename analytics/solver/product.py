@@ -43,17 +43,16 @@ class Product:
         if self.follows.nnz < COMPILED_FROM:
             sums: Floats = self._numeric @ weighted
             return sums
-        from analytics.solver import kernels
+        from analytics.solver.kernels import sum_rows
 
-        kernel = kernels.sum_vector if values.ndim == 1 else kernels.sum_block
-        indptr, indices = self.follows.indptr, self.follows.indices.view(np.uint32)
+        indptr, indices = self.follows.indptr, self.follows.indices
         sums = np.empty_like(weighted)
         own, *others = (
             (indptr[first : last + 1], indices, weighted, sums[first:last])
             for first, last in self._shares
         )
-        pending = [self._threads.submit(kernel, *share) for share in others]
-        kernel(*own)
+        pending = [self._threads.submit(sum_rows, *share) for share in others]
+        sum_rows(*own)
         for future in pending:
             future.result()
         return sums

@@ -62,7 +62,7 @@ def most_central(
     def solve_for(users: Indices) -> int:
         for user in users[model.stubborn[users]]:
             weights = network.follows @ np.eye(1, network.size, user)[0] * network.rates[user]
-            hic[user], exact[user] = system.solve(weights[model.solved]).mean(), True
+            hic[user], exact[user] = system.solve(weights[model.members]).mean(), True
         places = model.places[users[model.solved[users]]]
         return int(model.stubborn[users].sum()) + sum(
             len(part) for part, _ in state.columns(places)
@@ -70,17 +70,17 @@ def most_central(
 
     solves = 1
     if system.size <= _ALL_EXACT_UP_TO:
-        solves += solve_for(np.flatnonzero(model.solved)[np.isnan(state.reach)])
+        solves += solve_for(model.members[np.isnan(state.reach)])
     screen = Screen(state, count)
     while True:
         others_moved = state.reach_ceiling(screen.floor) - 1
-        hic[model.solved] = (others_moved / max(system.size - 1, 1)).clip(0, 1)
-        exact[model.solved] = ~np.isnan(state.reach)
+        hic[model.members] = (others_moved / max(system.size - 1, 1)).clip(0, 1)
+        exact[model.members] = ~np.isnan(state.reach)
         ranked = np.where(among, hic, np.nan)
         users = contenders(ranked, exact, network.id_ranks, count, LANES)
         if not len(users):
             break
-        if screen.tighten(model.places[users[0]].clip(0)):
+        if screen.tighten(model.places[users[0]]):
             continue
         if not screen.allows(len(users)):
             log.warning(

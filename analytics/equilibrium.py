@@ -48,7 +48,7 @@ def equilibrium(
     """
     require_fraction("--threshold", threshold)
     state = model.state_with(placements)
-    correlation, p_value = pearson(state.opinions, model.network.opinions[model.solved])
+    correlation, p_value = pearson(state.opinions, model.network.opinions[model.members])
     return Equilibrium(
         opinions=model.everyone(state.opinions),
         users=model.network.size,

@@ -52,7 +52,7 @@ class Impact:
 class Removal:
     """`effect` is the mean without this one account less the mean with it, as in `Impact`.
 
-    It is None where nobody would remain solved.
+    It is None where nobody would remain solved. Such an account is ranked by its bound.
     """
 
     id: str
@@ -152,7 +152,7 @@ def _without(model: Model, removed: Indices) -> tuple[Floats, Mask, float]:
     opinions = model.network.opinions.copy()
     opinions[removed] = 0
     reduced = assemble(replace(model.network, rates=rates, opinions=opinions), model.rule, stubborn)
-    guess = model.state.opinions[reduced.solved[model.solved]]
+    guess = model.state.opinions[model.places[reduced.members]]
     state = settle(reduced.system, reduced.pull, reduced.span, guess)
     after = reduced.everyone(state.opinions)
     after[removed] = np.nan

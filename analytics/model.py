@@ -20,15 +20,21 @@ from analytics.stubborn import SHARE_HINT, choose_stubborn
 
 log = logging.getLogger(__name__)
 
+_SAMPLE_STRIDE = 16
+
 
 @dataclass(frozen=True, eq=False)
 class Model:
-    """What every analysis starts from. It keeps its equilibrium once that is solved."""
+    """What every analysis starts from. It keeps its equilibrium once that is solved.
+
+    `members` holds the solved users' positions in the network, in the order of the system's rows.
+    """
 
     network: Network
     rule: StubbornRule
     stubborn: Mask
     solved: Mask
+    members: Indices
     system: System
     pull: Floats
 
@@ -54,24 +60,26 @@ class Model:
         network = self.network
         middle = sum(self.rule.edges if self.rule.share is None else self.span) / 2
         upper = self.stubborn & (network.opinions > middle)
-        heard = Product(network.follows)(upper.astype(float), network.rates)[self.solved]
+        heard = Product(network.follows)(upper.astype(float), network.rates)[self.members]
         return not heard.any() or np.array_equal(heard, self.system.anchors)
 
     @cached_property
     def ids(self) -> Sequence[str]:
         """The solved users' ids."""
-        names: list[str] = self.network.ids[self.solved].tolist()
+        names: list[str] = self.network.ids[self.members].tolist()
         return names
 
     @cached_property
     def places(self) -> Indices:
-        """For each solved user of the network, their position among the solved users."""
-        return np.cumsum(self.solved) - 1
+        """For each solved user of the network, their row of the system."""
+        places = np.zeros(self.network.size, np.int64)
+        places[self.members] = np.arange(len(self.members))
+        return places
 
     @cached_property
     def id_ranks(self) -> Indices:
         """Numbers that put the solved users in id order."""
-        return self.network.id_ranks[self.solved]
+        return self.network.id_ranks[self.members]
 
     @cached_property
     def state(self) -> State:
@@ -95,23 +103,22 @@ class Model:
             log.warning("Agents have no effect on users who are not solved: %s.", some(idle))
         for agent in (0, 1):
             if weights[agent].any():
-                state = state.with_agent(agent, weights[agent, self.solved])
+                state = state.with_agent(agent, weights[agent, self.members])
         return state
 
     def over_followers(self, values: Floats) -> Floats:
         """For each user of the network, the sum of `values` over their solved followers."""
         follows = self.network.follows
         sums = np.zeros(self.network.size)
-        solved = np.flatnonzero(self.solved)
         # In slices, because SciPy widens every follow it is given to 8 bytes.
-        for part in np.array_split(np.arange(len(solved)), 1 + follows.nnz // 2_000_000):
-            sums += values[part] @ follows[solved[part]]
+        for part in np.array_split(np.arange(len(values)), 1 + follows.nnz // 2_000_000):
+            sums += values[part] @ follows[self.members[part]]
         return sums
 
     def everyone(self, opinions: Floats) -> Floats:
         """The solved users' `opinions`, with the stubborn users' own, and NaN for the others."""
         spread = np.where(self.stubborn, self.network.opinions, np.nan)
-        spread[self.solved] = opinions
+        spread[self.members] = opinions
         return spread
 
 
@@ -147,11 +154,20 @@ def assemble(network: Network, rule: StubbornRule, stubborn: Mask) -> Model:
             "users are stubborn), so there is no equilibrium. Ingest the follows, check their "
             "direction (ingest --reverse), or make more users stubborn with --stubborn-share."
         )
-    pull = everyone(np.where(stubborn, network.opinions, 0), network.rates)[solved]
-    product = Product(network.follows[solved][:, solved])
-    rates, anchors = network.rates[solved], anchors[solved]
+    members = _most_followed_first(network, solved)
+    pull = everyone(np.where(stubborn, network.opinions, 0), network.rates)[members]
+    product = Product(network.follows[members][:, members])
+    rates, anchors = network.rates[members], anchors[members]
     totals = anchors + product(np.ones(len(rates)), rates)
-    return Model(network, rule, stubborn, solved, System(product, rates, anchors, totals), pull)
+    system = System(product, rates, anchors, totals)
+    return Model(network, rule, stubborn, solved, members, system, pull)
+
+
+def _most_followed_first(network: Network, solved: Mask) -> Indices:
+    """In this order, the values that products read most often share the processor's cache."""
+    sampled = np.bincount(network.follows.indices[::_SAMPLE_STRIDE], minlength=network.size)
+    members = np.flatnonzero(solved)
+    return members[np.argsort(-np.log2(1 + sampled[members]).astype(np.int8), kind="stable")]
 
 
 def _reached(network: Network, free: Mask, anchored: Mask) -> Mask:

@@ -67,7 +67,7 @@ def optimize(
         users = _by_hic(campaign, allowed, k, progress)
     else:
         scores = model.network.rates if search.method is Method.RATE else model.network.followers
-        scores = scores[model.solved] / scores.max()
+        scores = scores[model.members] / scores.max()
         users = leading(np.where(allowed, scores, -np.inf), model.id_ranks, k)
     greedy.in_order(campaign, users, [None] * k, progress)
     return campaign.plan(search.method, exact=False)
@@ -159,7 +159,7 @@ def _greedy(campaign: Campaign, search: Search, allowed: Mask, progress: Progres
 def _by_hic(campaign: Campaign, allowed: Mask, count: int, progress: Progress) -> Indices:
     model = campaign.model
     among = model.solved.copy()
-    among[model.solved] = allowed
+    among[model.members] = allowed
     ranking = most_central(model, campaign.state, among, count, progress)
     campaign.solves += ranking.solves
     return model.places[ranking.top]
@@ -178,7 +178,7 @@ def _allowed(model: Model, search: Search) -> Mask:
             )
     if len(search.exclude):
         allowed[network.positions(search.exclude)] = False
-    return allowed[model.solved]
+    return allowed[model.members]
 
 
 def _require_enough(k: int, goal: Goal, search: Search, candidates: int) -> None:

@@ -2,6 +2,7 @@
 
 Each time runs from a `Network` to the answer, so it includes choosing the stubborn users, finding
 whom they reach, and building the system. The plain solve's time includes none of that.
+The parts `min_variance` and `million` are long, and run only when named.
 """
 
 import json
@@ -68,6 +69,21 @@ class Trial:
         yield self.row("100 exact mean targets", figures, most)
         yield self.row("Exact top 100 HIC", self.run("centrality"), most)
 
+    def objective_rows(self, objective: Objective) -> Iterator[Row]:
+        """The search by gradient: its time, and its result against the paper's shortlist."""
+        greedy = self.run(f"{objective}/greedy")
+        yield self.row(f"100 {objective} targets", greedy, 30)
+        shortlisted = self.run(f"{objective}/greedy-hic")
+        ours, theirs = greedy["gain"], shortlisted["gain"]
+        yield Row(
+            f"Their change of the objective, {self.name}",
+            f"{ours:+.6g}",
+            f"greedy-hic {theirs:+.6g}, in {shortlisted['seconds']:.0f} s",
+            f"{ours / theirs:.3f}" if theirs else "",
+            "at least 1",
+            Goal(objective).sign * (ours - theirs) >= -1e-12,
+        )
+
     def memory_row(self, most: float | None) -> Row:
         gigabytes = self.peak_bytes / GIGABYTE
         row = Row(f"Peak memory of that work, {self.name}", f"{gigabytes:.2f} GB")
@@ -105,20 +121,14 @@ def gilets_jaunes(quick: bool) -> Iterator[Row]:
 def brexit(quick: bool) -> Iterator[Row]:
     with _trial("Brexit size", _generated(gallery.BREXIT, quick)) as trial:
         yield from trial.core_rows(5)
-        for objective in (Objective.THRESHOLD, Objective.MAX_VARIANCE, Objective.MIN_VARIANCE):
-            greedy = trial.run(f"{objective}/greedy")
-            yield trial.row(f"100 {objective} targets", greedy, 30)
-            shortlisted = trial.run(f"{objective}/greedy-hic")
-            ours, theirs = greedy["gain"], shortlisted["gain"]
-            yield Row(
-                f"Their change of the objective, {trial.name}",
-                f"{ours:+.6g}",
-                f"greedy-hic {theirs:+.6g}, in {shortlisted['seconds']:.0f} s",
-                f"{ours / theirs:.3f}" if theirs else "",
-                "at least 1",
-                Goal(objective).sign * (ours - theirs) >= -1e-12,
-            )
+        yield from trial.objective_rows(Objective.THRESHOLD)
+        yield from trial.objective_rows(Objective.MAX_VARIANCE)
         yield trial.memory_row(2)
+
+
+def min_variance(quick: bool) -> Iterator[Row]:
+    with _trial("Brexit size", _generated(gallery.BREXIT, quick)) as trial:
+        yield from trial.objective_rows(Objective.MIN_VARIANCE)
 
 
 def ego_twitter(quick: bool) -> Iterator[Row]:
@@ -160,5 +170,5 @@ def million(quick: bool) -> Iterator[Row]:
 
 
 if __name__ == "__main__":
-    parts = {part.__name__: part for part in (gilets_jaunes, brexit, ego_twitter, tenfold, million)}
-    main(parts, only_by_name=["million"])
+    parts = (gilets_jaunes, brexit, ego_twitter, tenfold, min_variance, million)
+    main({part.__name__: part for part in parts}, only_by_name=["min_variance", "million"])

@@ -17,7 +17,7 @@ def plain_solve(model: Model) -> float:
     weights = sparse.csr_array(
         (system.rates[follows.indices], follows.indices, follows.indptr), follows.shape
     )
-    matrix = sparse.diags_array(system.totals, format="csr") - weights
+    matrix = sparse.diags_array(system.totals, format="csr") - weights.sorted_indices()
     seconds, (opinions, status) = timed(lambda: bicgstab(matrix, model.pull, rtol=1e-8))
     if status or not np.isfinite(opinions).all():
         raise RuntimeError(f"The plain solve did not converge (status {status}).")

@@ -18,7 +18,9 @@ def case(request, monkeypatch):
     """A model that elimination takes through many levels, and its Z."""
     monkeypatch.setattr(elimination, "SMALL", 5)
     network = random_network(request.param, users=250, followees=4)
-    return build_model(network), np.linalg.inv(Dense(network).matrix)
+    model, dense = build_model(network), Dense(network)
+    order = [dense.ids.index(name) for name in model.ids]
+    return model, np.linalg.inv(dense.matrix[order][:, order])
 
 
 def test_the_dense_inverse_is_lapack_s(case):

@@ -133,7 +133,7 @@ def test_rates_over_twelve_orders_match_the_dense_inverse():
     model = build_model(with_wild_rates(gallery.two_camps(1500, 9000, 0.01)))
     system = model.system
     whole = inverse(system.product.follows.toarray() * system.rates, system.anchors)
-    assert_proven(model, whole @ model.pull)
+    assert_proven(model, model.everyone(whole @ model.pull)[model.solved])
 
 
 def test_rates_over_twelve_orders_are_solved_on_a_large_network():

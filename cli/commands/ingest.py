@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from datetime import date, datetime, timedelta
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -74,10 +73,15 @@ def ingest(
     Example: stubborn ingest users.csv follows.csv tweets.csv.gz
     """
     from ingest import files as library
+    from ingest.bounds import parse_bound
     from ingest.selection import Selection
 
     options = ReadOptions(reverse, owner, _columns(column), kind, encoding, date_order, decimal)
-    selection = Selection(tuple(keyword or ()), _time(since, 0), _time(until, 1))
+    selection = Selection(
+        tuple(keyword or ()),
+        parse_bound(since, last=False) if since else None,
+        parse_bound(until, last=True) if until else None,
+    )
     if dry_run:
         with progress_bars() as progress:
             recognised = library.dry_run(files, options, selection, rejects, progress)
@@ -136,15 +140,3 @@ def _columns(assignments: list[str] | None) -> dict[str, str]:
             )
         columns[field.strip().lower()] = header
     return columns
-
-
-def _time(text: str | None, days_to_add: int) -> datetime | None:
-    """A moment as it is written, or the midnight so many days after a date's start."""
-    if text is None:
-        return None
-    try:
-        if len(text) > len(date.max.isoformat()):
-            return datetime.fromisoformat(text)
-        return datetime.fromisoformat(text) + timedelta(days=days_to_add)
-    except (ValueError, OverflowError):
-        raise UsageError(f"{text!r} is not a date. Write 2019-01-31 or 2019-01-31T18:00.") from None

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from datetime import UTC, datetime
 from typing import TYPE_CHECKING
 
@@ -20,7 +21,7 @@ ROBUSTNESS_KEY = (
 )
 
 _DECIMALS = 4
-_SMALLEST_FIXED = 0.001
+_MOST_DECIMALS = 9
 
 
 def counted(count: int, noun: str) -> str:
@@ -29,11 +30,12 @@ def counted(count: int, noun: str) -> str:
 
 
 def figure(value: float | None, signed: bool = False) -> str:
-    """An opinion, a variance or the like. A small one keeps three significant digits."""
+    """An opinion, a variance or the like. A small one keeps two significant digits."""
     if value is None:
         return "–"
-    sign = "+" if signed else ""
-    return f"{value:{sign}.3g}" if abs(value) < _SMALLEST_FIXED else f"{value:{sign}.{_DECIMALS}f}"
+    value = round(value, _MOST_DECIMALS) or 0.0
+    needed = 1 - math.floor(math.log10(abs(value))) if value else 0
+    return f"{value:{'+' if signed else ''}.{min(max(needed, _DECIMALS), _MOST_DECIMALS)}f}"
 
 
 def percent(share: float | None) -> str:
@@ -81,9 +83,12 @@ def finding(run: Run) -> str:
     goal, outcome = goal_of(run), run.outcome
     targeting = f"Targeting {counted(run.parameters.k, 'user')}"
     before, after = amount(goal, outcome.before), amount(goal, outcome.after)
-    if before == after:
+    change = round(outcome.after - outcome.before, _MOST_DECIMALS)
+    if not change:
         return f"{targeting} leaves the {measure(goal)} at {before}."
-    verb = "raises" if outcome.after > outcome.before else "lowers"
+    verb = "raises" if change > 0 else "lowers"
+    if before == after:
+        return f"{targeting} {verb} the {measure(goal)} from {before} by {figure(abs(change))}."
     return f"{targeting} {verb} the {measure(goal)} from {before} to {after}."
 
 

@@ -48,10 +48,10 @@ def _first_lines(text: Text) -> list[str]:
     start = ""
     with suppress(Damage):
         for block in text.blocks():
-            if block is None:
+            if block is None and not start:
                 raise FormatError(f"{text.stream.name} cannot be read: {OVERSIZED}.")
-            start += block
-            if len(start) > limits.MEGABYTE // 2:
+            start += block or ""
+            if block is None or len(start) > limits.MEGABYTE // 2:
                 break
     lines = _lines(start, _line_end(start))[:SAMPLE_ROWS]
     return [

@@ -19,7 +19,8 @@ _OF_TWEETS = frozenset({"tweetid", "statusid", "postid"})
 _MADE_UP_IDS = "there is no id column, so each tweet gets an id from its author, time and text"
 _HOW_TO_MAP = (
     "A table needs id or handle (users); follower and followee (follows); or text with author or "
-    "handle (tweets). Name its columns with --column FIELD=HEADER, as in --column text=Message."
+    "handle (tweets). Name its columns with --column FIELD=HEADER, as in --column text=Message. "
+    "An edge list with no header takes --kind follows."
 )
 
 

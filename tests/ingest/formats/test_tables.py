@@ -7,6 +7,7 @@ from openpyxl import Workbook
 from pyarrow import parquet
 
 from graph.records import Tweet, User
+from ingest.formats import limits
 from ingest.formats.errors import FormatError
 from ingest.formats.options import DateOrder, Kind
 from ingest.formats.times import EPOCH
@@ -225,6 +226,12 @@ def test_an_unclosed_quote_does_not_swallow_the_rows_below(read):
     found = read('id,user_id,text\n1,7,"a\nb"\n2,7,"open\n3,7,c\n4,7,"cut o')
     assert found.rejected_lines == [6]
     assert found.texts == ["a\nb", '"open', "c"]
+
+
+def test_an_oversized_row_costs_only_itself(read, monkeypatch):
+    monkeypatch.setattr(limits, "RECORD_CHARACTERS", limits.MEGABYTE)
+    found = read(f"id,user_id,text\n1,7,a\n2,7,{'x' * 4_000_000}\n3,7,b\n")
+    assert (found.texts, found.rejected_lines) == (["a", "b"], [3])
 
 
 def test_the_date_order_is_settled_by_the_whole_file(read):

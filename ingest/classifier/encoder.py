@@ -87,18 +87,25 @@ class Encoder:
     def padding(self) -> int:
         return int(self.tokenizer.pad_token_id or 0)
 
-    @torch.inference_mode()
     def logits(self, texts: Iterable[str]) -> Floats:
         """Texts of one length go together: no padding is computed, and none sways a result."""
         tokens = self.tokens(texts)
+        longest_first = sorted(range(len(tokens)), key=lambda row: -len(tokens[row]))
+        work = [
+            batch
+            for length, rows in groupby(longest_first, key=lambda row: len(tokens[row]))
+            for batch in batches(rows, hardware.tokens_per_batch() // length)
+        ]
+        logits, device = np.empty(len(tokens)), hardware.device()
         self.network.eval()
-        device, batch_tokens = hardware.device(), hardware.tokens_per_batch()
-        logits = np.empty(len(tokens))
-        by_length = sorted(range(len(tokens)), key=lambda row: len(tokens[row]))
-        for length, rows in groupby(by_length, key=lambda row: len(tokens[row])):
-            for batch in batches(rows, batch_tokens // length):
-                inputs = torch.from_numpy(np.array([tokens[row] for row in batch], np.int64))
-                logits[batch] = self.network(inputs.to(device)).cpu().numpy()
+
+        @torch.inference_mode()
+        def run(batch: list[int]) -> None:
+            inputs = torch.from_numpy(np.array([tokens[row] for row in batch], np.int64))
+            logits[batch] = self.network(inputs.to(device)).cpu().numpy()
+
+        with hardware.batch_runners() as runners:
+            list(runners.map(run, work))
         return logits
 
     def unknown_share(self, texts: Iterable[str]) -> float:

@@ -1,5 +1,9 @@
 """The processor that the transformer runs on, and the numbers that suit it."""
 
+from collections.abc import Iterator
+from concurrent.futures import Executor, ThreadPoolExecutor
+from contextlib import contextmanager
+
 import torch
 
 
@@ -25,3 +29,15 @@ def gains_from_bfloat16() -> bool:
 def tokens_per_batch() -> int:
     """A CPU is fastest on batches that fit its cache, and a GPU on large ones."""
     return 2048 if device().type == "cpu" else 32_768
+
+
+@contextmanager
+def batch_runners() -> Iterator[Executor]:
+    """On a CPU, a batch for each core: cores that share one wait for each other at every layer."""
+    cores = torch.get_num_threads()
+    runners = cores if device().type == "cpu" else 1
+    try:
+        with ThreadPoolExecutor(runners, initializer=torch.set_num_threads, initargs=(1,)) as pool:
+            yield pool
+    finally:
+        torch.set_num_threads(cores)

@@ -41,9 +41,11 @@ def _picks(campaign: Campaign, pool: Pool, progress: Progress) -> Iterator[int]:
 def exhaustive(campaign: Campaign, pool: Pool, among: Mask, progress: Progress) -> None:
     """Weigh every open pick `among` these users, each time. The pool must have room for them."""
     pool.drop(np.flatnonzero(~among[pool.users]))
-    for _ in _picks(campaign, pool, progress):
-        pool.fetch(campaign.state, np.flatnonzero(among & campaign.open.any(axis=0)), progress)
-        campaign.take(pool, *campaign.best(pool, campaign.gains(pool)))
+    pool.fetch(campaign.state, np.flatnonzero(among), progress)  # An inverse wants all threads.
+    with _one_blas_thread:
+        for _ in _picks(campaign, pool, progress):
+            pool.fetch(campaign.state, np.flatnonzero(among & campaign.open.any(axis=0)))
+            campaign.take(pool, *campaign.best(pool, campaign.gains(pool)))
 
 
 @_one_blas_thread

@@ -10,6 +10,4 @@ TopicName = Annotated[
     str,
     typer.Option("--topic", envvar="STUBBORN_TOPIC", metavar="NAME", help="The topic to work on."),
 ]
-AsJson = Annotated[
-    bool, typer.Option("--json", help="Print one JSON document on standard output.")
-]
+AsJson = Annotated[bool, typer.Option("--json", help="Print one JSON document on standard output.")]

@@ -170,7 +170,7 @@ class _Batch:
             self._transaction.mark_changed()
         result.created += len(new)
         # An account stored by an earlier batch may have been absorbed by this one.
-        if moved := {twin: node for node, twin in pairs}:
+        if moved := {twin: node for node, twin in pairs if node is not None}:
             result.numbers.update({r: moved[n] for r, n in result.numbers.items() if n in moved})
         for node in nodes:
             assert node.number is not None

@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 
 from graph.database import Database
+from graph.opinions import count_unscored
 from graph.schema import FORMAT
 from graph.settle import settle
 from graph.topic import Topic
@@ -22,11 +23,6 @@ RETURN count(u) AS users, sum(u.tweet_count) AS tweets,
     sum(COUNT { (u)-[:FOLLOWS]->() }) AS follows,
     count(u.rate) AS with_rate, count(u.opinion) AS with_opinion,
     count(CASE u.label WHEN 1 THEN 1 END) AS pro, count(CASE u.label WHEN 0 THEN 1 END) AS anti
-"""
-COUNT_SCORED = """
-UNWIND $models AS model MATCH (t:Tweet {topic: $topic, model: model})
-USING INDEX SEEK t:Tweet(topic, model)
-RETURN count(t) AS scored
 """
 COUNT_RUNS = """
 MATCH (r:Run) USING INDEX r:Run(topic, id) WHERE r.topic = $topic AND r.id IS NOT NULL
@@ -94,12 +90,13 @@ def status(topic: Topic) -> Status:
     """What the topic holds."""
     settle(topic)
     state = topic.state()
+    counts = topic.read(COUNT_USERS)[0].data()
     return Status(
         topic=topic.name,
         format=FORMAT,
         model=state.model,
-        **topic.read(COUNT_USERS)[0].data(),
-        **topic.read(COUNT_SCORED, models=["given", state.model])[0].data(),
+        scored=counts["tweets"] - count_unscored(topic, state.model),
+        **counts,
         **topic.read(COUNT_RUNS, revision=state.revision)[0].data(),
     )
 

@@ -15,6 +15,7 @@ from numpy.typing import NDArray
 
 from graph.follows import FOLLOWEES, Numbers
 from graph.lookup import find_users
+from graph.opinions import count_unread, count_unscored
 from graph.progress import Progress, silent
 from graph.settle import settle
 from graph.topic import Topic, TopicState
@@ -23,7 +24,6 @@ _ACCOUNTS_PER_PAGE = 50_000
 _LINKS_PER_REPLY = 150_000
 # The server walks the next lists while this process unpacks the last.
 _READERS = 3
-_AFTER_EVERY_MODEL = "\uffff"
 
 ANY_RATE = """
 MATCH (u:User) USING INDEX u:User(topic, id)
@@ -49,14 +49,6 @@ RETURN collect(COLLECT {
     MATCH (follower)-[:POSTED]->(tweet) WHERE tweet.retweeted IS NOT NULL
     RETURN DISTINCT tweet.retweeted
 }) AS followees
-"""
-COUNT_UNSCORED = """
-MATCH (t:Tweet {topic: $topic, model: ''}) USING INDEX SEEK t:Tweet(topic, model) RETURN count(t)
-"""
-COUNT_MODELS_BETWEEN = """
-UNWIND $gaps AS gap MATCH (t:Tweet) USING INDEX SEEK t:Tweet(topic, model)
-WHERE t.topic = $topic AND t.model > gap[0] AND t.model < gap[1]
-RETURN count(t)
 """
 
 
@@ -125,7 +117,9 @@ def export_network(
         indptr, followees, listed = _read_lists(reader, numbers, sizes, progress)
     if retweets_as_follows:
         counts["follows"] = listed
-    census = Census(**counts, **_scoring_backlog(topic, state), equal_rates=equal_rates)
+    unscored = count_unread(topic)
+    outdated = count_unscored(topic, state.model) - unscored
+    census = Census(**counts, unscored=unscored, outdated=outdated, equal_rates=equal_rates)
     return Snapshot(
         state,
         census,
@@ -217,12 +211,3 @@ def _read_lists(
         finally:
             pool.shutdown(cancel_futures=True)
     return np.concatenate(lengths).cumsum(), np.concatenate(followees), listed
-
-
-def _scoring_backlog(topic: Topic, state: TopicState) -> dict[str, int]:
-    # Seeking the gaps between the current values touches no tweet that is up to date.
-    gaps = pairwise(sorted({"", "given", state.model or "", _AFTER_EVERY_MODEL}))
-    return {
-        "unscored": topic.read(COUNT_UNSCORED)[0][0],
-        "outdated": topic.read(COUNT_MODELS_BETWEEN, gaps=list(map(list, gaps)))[0][0],
-    }

@@ -98,9 +98,14 @@ class ScoredTweet:
     text: str
 
 
-def count_unscored(topic: Topic, model: str) -> int:
+def count_unscored(topic: Topic, model: str | None) -> int:
     """How many tweets have neither a given opinion nor one from this model."""
     return sum(topic.read(COUNT_UNSCORED, **span)[0]["tweets"] for span in _other_models(model))
+
+
+def count_unread(topic: Topic) -> int:
+    """How many tweets have no opinion at all."""
+    return int(topic.read(COUNT_UNSCORED, low="", high="\0")[0]["tweets"])
 
 
 def unscored(topic: Topic, model: str) -> Generator[tuple[int, str], None, None]:
@@ -163,7 +168,8 @@ def extreme_tweets(topic: Topic, user_id: str, pro: bool, limit: int) -> list[Sc
     ]
 
 
-def _other_models(model: str) -> list[dict[str, str]]:
+def _other_models(model: str | None) -> list[dict[str, str]]:
     """Half-open ranges of ids that hold all but this model's and GIVEN, unscored tweets first."""
-    bounds = ["", *(name + end for name in sorted((model, GIVEN)) for end in ("", "\0")), "~"]
+    current = sorted({model or GIVEN, GIVEN})
+    bounds = ["", *(name + end for name in current for end in ("", "\0")), "~"]
     return [{"low": low, "high": high} for low, high in pairwise(bounds)][::2]

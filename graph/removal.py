@@ -150,6 +150,7 @@ def _repeat(topic: Topic, statement: str, **parameters: object) -> int:
     total = 0
     while True:
         rows = topic.write(statement, limit=_FOLLOWS_PER_TRANSACTION, **parameters)
-        total += rows[0]["deleted"]
-        if rows[0]["deleted"] < _FOLLOWS_PER_TRANSACTION:
+        deleted: int = rows[0]["deleted"]
+        total += deleted
+        if deleted < _FOLLOWS_PER_TRANSACTION:
             return total

@@ -81,7 +81,7 @@ def explain(
 ) -> None:
     """Show the tweets behind an account's opinion.
 
-    Example: stubborn explain @SpeakerBoehner --top 3
+    Example: stubborn explain @some_handle --top 3
     """
     from ingest import explanation
 

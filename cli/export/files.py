@@ -3,6 +3,7 @@
 import logging
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
+from operator import itemgetter
 from pathlib import Path
 from typing import Any
 
@@ -131,7 +132,7 @@ def _targets(users: _Users) -> Table:
         for pick in user.get("picks", ())
     ]
     columns = {"rank": int} | _ACCOUNT_COLUMNS | _PICK_COLUMNS
-    return Table("targets", columns, sorted(rows, key=lambda row: row[0]), len(rows))
+    return Table("targets", columns, sorted(rows, key=itemgetter(0)), len(rows))
 
 
 def _follows(topic: Topic, users: _Users, progress: Progress) -> Table:

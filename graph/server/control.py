@@ -191,7 +191,7 @@ def _ready_process(folder: ServerFolder) -> psutil.Process | None:
 def _is_alive(process: psutil.Process) -> bool:
     try:
         # A killed JVM shows as a zombie while its other threads still hold the store's lock.
-        return process.is_running() and (
+        return bool(process.is_running()) and bool(
             process.status() != psutil.STATUS_ZOMBIE or process.num_threads() > 1
         )
     except psutil.Error:

@@ -28,6 +28,8 @@ _FIXED_SETTINGS = {
     "db.tx_log.rotation.retention_policy": "keep_none",
     "db.checkpoint.interval.time": "5m",
     "db.checkpoint.iops.limit": "-1",
+    # Otherwise every stop idles for ten seconds after the last connection has closed.
+    "internal.dbms.bolt.netty_server_shutdown_quiet_period": "0",
 }
 
 

@@ -13,6 +13,7 @@ from analytics.solver.dense import DENSE_LIMIT, inverse
 from analytics.solver.elimination import SMALL, Elimination
 from analytics.solver.krylov import bicgstab, largest
 from analytics.solver.product import LANES, Product
+from analytics.solver.traps import Traps, find_traps
 
 ACCURACY = 1e-10
 """What a solve aims at, relative to the size of its answer."""
@@ -39,6 +40,7 @@ class System:
         self.product, self.rates, self.anchors, self.totals = product, rates, anchors, totals
         self.size = len(rates)
         self._quick = self.size > SMALL
+        self._traps: Traps | None = None
 
     def anchored(self, added: Floats) -> "System":
         """The system once users follow agents with these weights."""
@@ -46,6 +48,7 @@ class System:
         if self.horizon <= _LONGEST_QUICK_HORIZON:
             system.horizon = self.horizon  # More anchors can only shorten it.
         system._quick = self._quick
+        system._traps = self._traps and self._traps.anchored(added)
         return system
 
     @cached_property
@@ -54,6 +57,7 @@ class System:
         ones = np.ones(self.size)
         steps = self._iterate(ones, None, 0.1, transposed=False) if self._quick else None
         if steps is not None and steps.max() * 1.12 <= _LONGEST_QUICK_HORIZON:
+            self._traps = find_traps(self.product.follows, self.rates, self.totals, steps)
             return float(steps.max()) * 1.12  # 1 / (1 - 0.1), and room for rounding
         self._quick = False
         steps = self._refine(self.totals, accuracy=0.01)
@@ -179,6 +183,9 @@ class System:
             np.multiply(image.T, after.astype(values.dtype, copy=False), out=image.T)
             return np.subtract(values, image, out=image)
 
+        def eased(values: Floats) -> Floats:
+            return self._traps.solve(values, transposed) if self._traps else values
+
         kind: type[np.floating[Any]] = np.float32 if rhs.ndim == 2 else np.float64
         # About as far as one round can truly go at this precision.
         deepest = float(np.finfo(kind).eps) * max(self.horizon / 4, 2) if rhs.ndim == 2 else 0
@@ -187,10 +194,14 @@ class System:
         previous = np.inf
         while not (size := largest(residual)) <= tolerance:
             if not size < previous / 4:
-                return None
+                if not self._traps:
+                    return None
+                self._traps = None
+                return self._iterate(rhs, start, tolerance, transposed)
             reduction = max(tolerance / size / 2, deepest)
             scaled = (residual / size).astype(kind, order="C", copy=False)
-            solution += size * bicgstab(apply, scaled, reduction, _QUICK_STEPS)
+            step = bicgstab(lambda values: apply(eased(values)), scaled, reduction, _QUICK_STEPS)
+            solution += size * eased(step)
             residual, previous = rhs - apply(solution), size
         return solution
 

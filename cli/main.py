@@ -22,12 +22,14 @@ from cli.commands import (
     topics,
 )
 from cli.feedback import show_notices, tell
+from cli.help import Commands
 from graph.errors import StubbornError, UsageError
 
 _INTERRUPTED = 130
 
 app = typer.Typer(
     name="stubborn",
+    cls=Commands,
     help="Find who moves opinion in a social network. Start with: stubborn demo",
     no_args_is_help=True,
     add_completion=False,
@@ -38,7 +40,7 @@ app = typer.Typer(
 for module in (demo, ingest, labels, classifier, analysis, targets, defence, report, export, jobs):
     app.add_typer(module.app)
 app.add_typer(topics.app)
-app.add_typer(db.app, name="db", rich_help_panel="Manage")
+app.add_typer(db.app, name="db", cls=Commands, rich_help_panel="Manage")
 
 
 def main() -> None:

@@ -1,3 +1,4 @@
+import re
 import shlex
 import subprocess
 import sys
@@ -54,3 +55,9 @@ def test_a_full_disk_is_a_message(environment):
         done = subprocess.run(line, env=environment, stdout=full, stderr=subprocess.PIPE, text=True)
     assert done.returncode == 1
     assert done.stderr == "Error: No space left on device. Free some space and run it again.\n"
+
+
+def test_help_wraps_whole_paragraphs_and_shows_flags_without_a_value(command):
+    text = command("label", "--help").stdout
+    assert not re.search(r"prefix\.\s*\n", text)
+    assert not re.search(r"--clear\s+<", text)

@@ -10,6 +10,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from enum import Enum
 
 from rich import box
+from rich.cells import cell_len
 from rich.console import Console
 from rich.table import Table
 from rich.text import Text
@@ -19,6 +20,8 @@ from cli.options import DEFAULT_TOPIC
 # Control and direction-override characters would let a profile rewrite the terminal.
 _UNPRINTABLE = re.compile("[\x00-\x09\x0b-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069\ud800-\udfff]")
 _PIPED_WIDTH = 200
+_GAP = 2
+_LONGEST_WORD = 24  # An id or a handle stays whole. A link may fold.
 
 
 def printable(value: object) -> str:
@@ -32,19 +35,26 @@ def say(message: str = "", style: str = "") -> None:
 
 
 def show_table(columns: Sequence[str], rows: Iterable[Sequence[object]], title: str = "") -> None:
-    """Print rows under a header. Cells fold in a narrow terminal, so no digit is cut off."""
-    rows = list(rows)
-    table = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, collapse_padding=True)
-    for index, column in enumerate(columns):
-        numeric = any(type(row[index]) in (int, float) for row in rows)
-        table.add_column(
-            Text(printable(column)), justify="right" if numeric else "left", overflow="fold"
-        )
-    for row in rows:
-        table.add_row(*(Text(_cell(value)) for value in row))
+    """Print rows under a header, or one after another where a number or a word would break."""
+    rows, console = list(rows), _console()
+    cells = [[_cell(value) for value in row] for row in (columns, *rows)]
+    widths = _column_widths(cells, console.width - _GAP * (len(columns) - 1))
     if title:
         say(title, "bold")
-    _console().print(table)
+    if widths is None:
+        for row in rows:
+            show_facts(dict(zip(columns, row, strict=True)))
+            say()
+        return
+    table = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, collapse_padding=True)
+    for index, (header, width) in enumerate(zip(cells[0], widths, strict=True)):
+        numeric = any(type(row[index]) in (int, float) for row in rows)
+        table.add_column(
+            Text(header), justify="right" if numeric else "left", overflow="fold", width=width
+        )
+    for line in cells[1:]:
+        table.add_row(*map(Text, line))
+    console.print(table)
 
 
 def show_facts(facts: Mapping[str, object]) -> None:
@@ -75,6 +85,18 @@ def show_json(document: object) -> None:
 
 def _console() -> Console:
     return Console(highlight=False, width=None if sys.stdout.isatty() else _PIPED_WIDTH)
+
+
+def _column_widths(cells: list[list[str]], room: int) -> list[int] | None:
+    """The widest columns give way, down to their longest word. None if that is not enough."""
+    texts = ["\n".join(column) for column in zip(*cells, strict=True)]
+    least = [min(max(map(cell_len, text.split()), default=1), _LONGEST_WORD) for text in texts]
+    full = [max(map(cell_len, text.split("\n"))) for text in texts]
+    for limit in range(room, -1, -1):
+        widths = [max(low, min(high, limit)) for low, high in zip(least, full, strict=True)]
+        if sum(widths) <= room:
+            return widths
+    return None
 
 
 def _cell(value: object) -> str:

@@ -57,7 +57,7 @@ def distil(
     from ingest.classifier.model import Classifier
 
     classifier = Classifier.load(model_folder(topic, teacher.id))
-    _log.info("Distilling has a time budget of %g minutes (--minutes).", settings.minutes)
+    _log.info("Distilling has a time budget of %g min (--minutes).", settings.minutes)
     budget = Budget(60 * settings.minutes)
     opinions = _opinions(classifier, teacher.id, tweets, budget.part(0.6), progress)
     texts = np.array([tweet.text for tweet in tweets[: len(opinions)]], object)

@@ -49,7 +49,7 @@ def train(topic: Topic, settings: Training = Training(), progress: Progress = si
 
     network = partial(pretrained_network, seed=settings.seed)
     pretrained = Encoder.open(folder, network) if folder else None
-    _log.info("Training has a time budget of %g minutes (--minutes).", settings.minutes)
+    _log.info("Training has a time budget of %g min (--minutes).", settings.minutes)
     budget = Budget(60 * settings.minutes)
     fitted = fit(material.labelled, material.pool, pretrained, settings, budget, progress)
     guessed, tweets = fitted.model_labelled, fitted.held_out.tweets

@@ -25,7 +25,7 @@ def test_keywords_lead_to_opinions_and_the_tweets_behind_them(stubborn, topic, t
 
     trained = stubborn("train", "--encoder", "scratch")
     assert "model-labelled" in trained.stdout
-    assert "time budget of 15 minutes" in trained.stderr
+    assert "time budget of 15 min" in trained.stderr
     card = stubborn("model", "--json").json
     assert [card[k] for k in ("accuracy", "macro_f1", "train_size", "test_size")] == [1, 1, 128, 32]
 

@@ -24,7 +24,7 @@ from graph.topic import Topic, open_topic
 from ingest.classifier import hardware
 from ingest.classifier.model import Classifier
 from ingest.classifier.scoring import score
-from ingest.classifier.settings import Precision, Training
+from ingest.classifier.settings import Precision, Scoring, Training
 from ingest.classifier.store import model, model_folder
 from ingest.classifier.student import distil
 from ingest.classifier.text import spelled_out
@@ -133,6 +133,10 @@ def speed(quick: bool) -> Iterator[Row]:
         gaps = (some.opinion - exact.opinions(list(some.text))).groupby(some.author).mean()
         gap = gaps.abs().max()
         yield Row("Users' largest gap to float32", f"{gap:.4f}", "", "", "0.01", gap <= 0.01)
+
+        load(topic, (Tweet(f"again{n}", "repeater", text) for n, text in enumerate(tweets.text)))
+        scored = score(topic, Scoring(precision=Precision.FLOAT32))
+        yield _speed("`score` in float32, distinct texts", scored.distinct / scored.seconds, plain)
 
         texts = list(tweets.text[: len(tweets) // 5])
         load(topic, (Tweet(f"copy{n}", "retweeter", text) for n, text in enumerate(texts * 5)))

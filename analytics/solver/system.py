@@ -2,7 +2,6 @@
 
 from collections.abc import Iterator
 from functools import cached_property
-from typing import Any
 
 import numpy as np
 from scipy import sparse
@@ -20,6 +19,7 @@ ACCURACY = 1e-10
 
 EPSILON = float(np.finfo(np.float64).eps)
 
+_ROUNDING = 50 * EPSILON  # The least residual that can be asked for, relative to the answer.
 _LONGEST_QUICK_HORIZON = 1e4
 _QUICK_STEPS = 300
 _REFINEMENTS = 12
@@ -86,7 +86,7 @@ class System:
     def solve(self, rhs: Floats, start: Floats | None = None, accuracy: float = ACCURACY) -> Floats:
         """Z·rhs, for a vector or a block of `LANES` columns whose answers are of the order of 1."""
         if self._is_quick():
-            tolerance = max(accuracy / self.horizon, 50 * EPSILON)
+            tolerance = max(accuracy / self.horizon, _ROUNDING)
             solution = self._iterate((rhs.T / self.totals).T, start, tolerance, transposed=False)
             if solution is not None:
                 return solution
@@ -171,7 +171,8 @@ class System:
         """Solve with I - P or its transpose to this largest residual. None if progress stalls.
 
         A block's corrections are found in single precision, which halves the memory traffic, and
-        its residuals in double precision, which keeps the accuracy.
+        its residuals in double precision, which keeps the accuracy. A round that fails is tried
+        again in double precision, and then without the preconditioner.
         """
         top = self.totals.max()
         product, before, after = self.product, self.rates / top, top / self.totals
@@ -186,23 +187,27 @@ class System:
         def eased(values: Floats) -> Floats:
             return self._traps.solve(values, transposed) if self._traps else values
 
-        kind: type[np.floating[Any]] = np.float32 if rhs.ndim == 2 else np.float64
-        # About as far as one round can truly go at this precision.
-        deepest = float(np.finfo(kind).eps) * max(self.horizon / 4, 2) if rhs.ndim == 2 else 0
+        single = rhs.ndim == 2
+        # About as far as one round can truly go in single precision.
+        deepest = float(np.finfo(np.float32).eps) * max(self.horizon / 4, 2) if single else 0
         solution: Floats = np.zeros(rhs.shape) if start is None else start.copy()
         residual = rhs if start is None else rhs - apply(solution)
-        previous = np.inf
         while not (size := largest(residual)) <= tolerance:
-            if not size < previous / 4:
-                if not self._traps:
-                    return None
-                self._traps = None
-                return self._iterate(rhs, start, tolerance, transposed)
-            reduction = max(tolerance / size / 2, deepest)
-            scaled = (residual / size).astype(kind, order="C", copy=False)
+            reduction = max(tolerance / size / 2, deepest if single else 0)
+            scaled = (residual / size).astype(np.float32 if single else float, "C", copy=False)
             step = bicgstab(lambda values: apply(eased(values)), scaled, reduction, _QUICK_STEPS)
-            solution += size * eased(step)
-            residual, previous = rhs - apply(solution), size
+            closer = solution + size * eased(step)
+            left = rhs - apply(closer)
+            if rhs.ndim == 2:  # A column with large entries meets its rounding before the others.
+                left[:, np.abs(left).max(axis=0) <= _ROUNDING * np.abs(closer).max(axis=0)] = 0
+            if largest(left) <= max(size / 4, tolerance):
+                solution, residual = closer, left
+            elif single:
+                single = False
+            elif self._traps:
+                self._traps = None
+            else:
+                return None
         return solution
 
     @_unwarned

@@ -1,3 +1,4 @@
+from dataclasses import replace
 from unittest import mock
 
 import numpy as np
@@ -70,3 +71,14 @@ def test_a_failed_preconditioner_changes_no_answer(circles, fault):
         opinions = equilibrium(model).opinions[model.solved]
     assert opinions == pytest.approx(Dense(circles).opinions(), abs=1e-8)
     assert not model.system.direct
+
+
+def test_columns_of_very_unequal_size_are_found_by_iteration_each_to_its_own_accuracy(circles):
+    louder = replace(circles, rates=circles.rates * np.r_[np.ones(circles.size - 60), [4] * 60])
+    model, dense = build_model(louder), Dense(louder)
+    users = model.places[np.r_[500:508, circles.size - 8 : circles.size]]
+    [(_, columns)] = model.system.columns(users)
+    order = np.searchsorted(np.flatnonzero(dense.solved), model.members)
+    truth = np.linalg.inv(dense.matrix)[np.ix_(order, order[users])].T
+    assert (np.abs(columns - truth).max(axis=1) <= 1e-9 * truth.max(axis=1)).all()
+    assert not (model.system.direct or model.system.stiff)

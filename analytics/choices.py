@@ -5,6 +5,7 @@ from collections.abc import Collection
 from dataclasses import dataclass, replace
 from enum import StrEnum
 
+from graph.arguments import as_choice, as_numbers, as_text, as_texts, optional, set_fields
 from graph.errors import UsageError
 
 DEFAULT_BELOW = 0.1
@@ -47,12 +48,6 @@ def require_agent(opinion: float) -> None:
     """Refuse an agent that is neither of the paper's two."""
     if opinion not in (0, 1):
         raise UsageError(f"An agent's opinion must be 0 or 1, and is {opinion}.")
-
-
-def _member(kind: type[StrEnum], name: str) -> StrEnum:
-    if name not in list(kind):
-        raise UsageError(f"The {kind.__name__.lower()} {name!r} is none of {', '.join(kind)}.")
-    return kind(name)
 
 
 def _require_seed(seed: int) -> None:
@@ -113,7 +108,7 @@ class Goal:
     agent_rate: float | None = None
 
     def __post_init__(self) -> None:
-        object.__setattr__(self, "objective", _member(Objective, self.objective))
+        set_fields(self, objective=as_choice(Objective, self.objective, "objective"))
         require_fraction("--threshold", self.threshold)
         require_agent(self.agent_opinion)
         if self.agent_rate is not None:
@@ -150,7 +145,12 @@ class Search:
     exclude: Collection[str] = ()
 
     def __post_init__(self) -> None:
-        object.__setattr__(self, "method", _member(Method, self.method))
+        set_fields(
+            self,
+            method=as_choice(Method, self.method, "method"),
+            candidates=optional(as_texts, self.candidates, "candidates"),
+            exclude=optional(as_texts, self.exclude, "exclude") or (),
+        )
         require_positive("--shortlist", self.shortlist)
 
 
@@ -163,6 +163,7 @@ class Placement:
     rate: float
 
     def __post_init__(self) -> None:
+        set_fields(self, id=as_text(self.id, "id"))
         require_agent(self.agent)
         require_positive("An agent's rate", self.rate)
 
@@ -209,6 +210,12 @@ class Checks:
     seed: int = 0
 
     def __post_init__(self) -> None:
+        set_fields(
+            self,
+            margins=as_numbers(self.margins, "margins"),
+            share_factors=as_numbers(self.share_factors, "share_factors"),
+            rate_factors=as_numbers(self.rate_factors, "rate_factors"),
+        )
         for margin in self.margins:
             if not 0 <= margin < 0.5:
                 raise UsageError(f"A margin must be at least 0 and below 0.5, and is {margin}.")

@@ -9,7 +9,7 @@ from graph.database import Database
 FORMAT = 1
 
 # Every node but the Topic carries `topic`. These are unique on (topic, id).
-IDENTIFIED_LABELS = ("Run", "Analysis", "Cursor", "JobRun", "Tweet", "User", "Tombstone")
+IDENTIFIED_LABELS = ("Run", "Analysis", "Cursor", "JobRun", "Tweet", "User", "Tombstone", "Load")
 
 _CONSTRAINTS = {
     # With `format` in the key, another application's (:Topic {name}) is left unconstrained.

@@ -31,7 +31,10 @@ class User:
 
 @dataclass(frozen=True, slots=True)
 class Tweet:
-    """A post in plain text. `retweeted` refers to the account whose post it repeats."""
+    """A post in plain text. `retweeted` refers to the account whose post it repeats.
+
+    A `private` post is shown to some accounts only, so to others it looks deleted.
+    """
 
     id: str
     author: str
@@ -39,6 +42,7 @@ class Tweet:
     created_at: datetime | None = None
     opinion: float | None = None
     retweeted: str | None = None
+    private: bool = False
 
 
 @dataclass(frozen=True, slots=True)
@@ -76,9 +80,20 @@ class Following:
 
 @dataclass(frozen=True, slots=True)
 class Deletion:
-    """A tweet that its author deleted. It stays out, whichever file brings it later."""
+    """A tweet that its author deleted. It stays out, whichever file brings it later.
+
+    An `inferred` delete rests only on the tweet's absence, so that tweet may be stored again.
+    """
 
     tweet_id: str
+    inferred: bool = False
 
 
-Record = User | Tweet | Follows | KeyedFollow | Unfollow | Following | Deletion
+@dataclass(frozen=True, slots=True)
+class AccountDeletion:
+    """An account that its platform has deleted. It is forgotten, with its tweets and follows."""
+
+    account_id: str
+
+
+Record = User | Tweet | Follows | KeyedFollow | Unfollow | Following | Deletion | AccountDeletion

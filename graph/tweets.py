@@ -15,8 +15,10 @@ from graph.topic import Topic, Transaction
 
 _TWEETS_PER_TRANSACTION = 10_000
 
-FIND = """
+_BY_ID = """
 UNWIND $ids AS id MATCH (t:Tweet {topic: $topic, id: id}) USING INDEX SEEK t:Tweet(topic, id)
+"""
+FIND = f"""{_BY_ID}
 MATCH (author)-[:POSTED]->(t)
 RETURN id, id(t) AS number, id(author) AS author, t.text AS text,
     t.created_at.epochMillis AS time, t.retweeted AS retweeted,
@@ -39,6 +41,10 @@ SET t.text = $texts[i], t.retweeted = $retweeted[i],
     t.opinion = CASE WHEN given IS NOT NULL THEN given WHEN same THEN t.opinion END,
     t.model = CASE WHEN given IS NOT NULL THEN 'given' WHEN same THEN t.model ELSE '' END
 """
+MARK_PRIVATE = f"{_BY_ID} SET t.private = true"
+PUBLIC_AUTHORS = (
+    f"{_BY_ID} MATCH (author)-[:POSTED]->(t) WHERE t.private IS NULL RETURN id, author.id"
+)
 DELETE = "UNWIND $numbers AS number MATCH (t) WHERE id(t) = number DETACH DELETE t"
 UNSETTLE = "UNWIND $users AS number MATCH (u) WHERE id(u) = number SET u.unsettled = true"
 
@@ -77,17 +83,23 @@ def store_tweets(topic: Topic, tweets: Iterable[Tweet], numbers: Mapping[str, in
     return result
 
 
-def delete_tweets(topic: Topic, ids: Iterable[str]) -> int:
-    """Delete tweets for good, and return how many of them were stored."""
+def delete_tweets(topic: Topic, ids: Iterable[str], for_good: bool = True) -> int:
+    """Delete tweets, and return how many were stored. `for_good` keeps them from coming back."""
     deleted = 0
     for batch in batches(ids, _TWEETS_PER_TRANSACTION):
         with topic.transaction() as transaction:
-            Tombstones.TWEET.add(transaction, batch)
+            if for_good:
+                Tombstones.TWEET.add(transaction, batch)
             if rows := list(_find(transaction, batch).values()):
                 transaction.run(DELETE, numbers=[row.number for row in rows])
                 _account_for(transaction, added=[], removed=rows)
                 deleted += len(rows)
     return deleted
+
+
+def public_authors(topic: Topic, ids: list[str]) -> dict[str, str]:
+    """The author's id for each of these tweets that is stored and not private."""
+    return dict(map(tuple, topic.read(PUBLIC_AUTHORS, ids=ids)))
 
 
 def _store(
@@ -112,6 +124,8 @@ def _store(
         transaction.run(CREATE, ids=ids, authors=authors, **_columns(new))
     if changed:
         transaction.run(UPDATE, numbers=[row.number for row in changed], **_columns(changed))
+    if private := [tweet.id for tweet in tweets if tweet.private]:
+        transaction.run(MARK_PRIVATE, ids=private)
     if new or changed:
         _account_for(transaction, added=new + changed, removed=[stored[row.id] for row in changed])
     result.created += len(new)

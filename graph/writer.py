@@ -13,10 +13,23 @@ from numpy.typing import NDArray
 
 from graph import follows
 from graph.accounts import store_accounts
+from graph.lookup import find_users
 from graph.profiles import Properties, combine, properties_of
 from graph.progress import Progress
-from graph.records import Deletion, Following, Follows, KeyedFollow, Record, Tweet, Unfollow, User
+from graph.records import (
+    AccountDeletion,
+    Deletion,
+    Following,
+    Follows,
+    KeyedFollow,
+    Record,
+    Tweet,
+    Unfollow,
+    User,
+)
+from graph.removal import forget
 from graph.settle import settle
+from graph.tombstones import Tombstones
 from graph.topic import Topic
 from graph.tweets import delete_tweets, store_tweets
 
@@ -44,6 +57,8 @@ class _Pending:
     profiles: dict[str, Properties] = field(default_factory=dict)
     tweets: list[Tweet] = field(default_factory=list)
     deletions: list[str] = field(default_factory=list)
+    missing: list[str] = field(default_factory=list)
+    deleted_accounts: list[str] = field(default_factory=list)
     keyed: list[KeyedFollow] = field(default_factory=list)
     unfollows: list[Unfollow] = field(default_factory=list)
     lists: dict[str, Sequence[str]] = field(default_factory=dict)
@@ -107,7 +122,9 @@ class Writer:
             case Unfollow():
                 pending.unfollows.append(record)
             case Deletion():
-                pending.deletions.append(record.tweet_id)
+                (pending.missing if record.inferred else pending.deletions).append(record.tweet_id)
+            case AccountDeletion():
+                pending.deleted_accounts.append(record.account_id)
         pending.records += 1
         if pending.is_full():
             self._flush()
@@ -124,11 +141,14 @@ class Writer:
             return
         topic, changes = self._topic, self._changes
         with topic.exclusive():
+            if pending.deleted_accounts:
+                self._forget(pending.deleted_accounts)
             accounts = store_accounts(topic, pending.profiles, pending.references(), self._progress)
             numbers = accounts.numbers
             changes.users += accounts.created
 
             changes.deleted_tweets += delete_tweets(topic, pending.deletions)
+            changes.deleted_tweets += delete_tweets(topic, pending.missing, for_good=False)
             tweets = store_tweets(topic, pending.tweets, numbers)
             changes.tweets += tweets.created
             for tweet in tweets.clashes:
@@ -143,6 +163,15 @@ class Writer:
                 changes.follows += follows.store_follows(
                     topic, *_ends(pending, numbers), self._progress
                 )
+
+    def _forget(self, ids: list[str]) -> None:
+        """Remove those that are stored, and keep the others from arriving."""
+        if stored := list(find_users(self._topic, ids)):
+            gone = forget(self._topic, stored)
+            self._changes.deleted_tweets += gone.tweets + gone.retweets
+            self._changes.unfollows += gone.follows
+        with self._topic.transaction() as transaction:
+            Tombstones.ACCOUNT.add(transaction, ids)
 
 
 def _ends(pending: _Pending, numbers: dict[str, int]) -> tuple[follows.Numbers, follows.Numbers]:

@@ -1,22 +1,22 @@
 """Bluesky's HTTP API: search, following lists, and deleted posts."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import suppress
-from datetime import UTC, datetime
+from datetime import UTC, datetime, timedelta
 from typing import Any
 
 from pydantic import model_validator
 
 from graph.jobs import State
-from graph.records import User
+from graph.records import Deletion, User
 from ingest.formats.platforms import bluesky
 from ingest.formats.platforms.origin import Origin
 from ingest.sources.bluesky_login import SignedInClient
 from ingest.sources.deletions import Deletions
 from ingest.sources.following import FollowingLists, ListPage, UnavailableError
 from ingest.sources.harvest import Harvest
-from ingest.sources.http import Client, RefusedError, SourceError, secret_from
+from ingest.sources.http import Client, RefusedError, Reply, SourceError, secret_from
 from ingest.sources.sections import Word, plain_key
 from ingest.sources.source import Api
 
@@ -25,6 +25,11 @@ DID = r"did:[a-z]+:[A-Za-z0-9._:%-]+"
 _PAGE = 100
 _WITH_LOGIN = {"url": "https://bsky.social", "token_env": "BLUESKY_APP_PASSWORD"}
 _ABOUT_THE_ACCOUNT = re.compile("actor|account|profile|block", re.IGNORECASE)
+_NO_RECORD = re.compile(
+    "RecordNotFound|Repo(NotFound|Deactivated|Takendown)|Could not (locate record|find repo)"
+)
+
+_Get = Callable[[str, dict[str, Any]], Reply]
 
 
 class _Bluesky(Api):
@@ -53,7 +58,8 @@ class _Bluesky(Api):
 class BlueskySearch(_Bluesky):
     """Posts that match a query.
 
-    A pass is pinned between `since` and `until`, so that new posts cannot shift its pages.
+    A pass is pinned between `since` and `until`, so that new posts cannot shift its pages. A cursor
+    may end early or be refused, so `until` then moves back to the oldest post fetched.
     """
 
     kind = "bluesky-search"
@@ -65,7 +71,7 @@ class BlueskySearch(_Bluesky):
 
     def collect(self, harvest: Harvest) -> None:
         with self.connect() as client:
-            if "cursor" in harvest.cursors["search"]:
+            if "until" in harvest.cursors["search"]:
                 self._pass(client, harvest, harvest.cursors["search"])
             if not harvest.fetched.capped:
                 since, until, now = (
@@ -77,19 +83,27 @@ class BlueskySearch(_Bluesky):
                 self._pass(client, harvest, window | harvest.cursors["search"])
 
     def _pass(self, client: Client, harvest: Harvest, state: State) -> None:
+        # A state of version 0.1 does not say how far back its pass had come.
+        state = {"oldest": state.get("newest")} | state
         while size := harvest.room(_PAGE):
             place = {name: state.get(name) for name in ("since", "until", "cursor")}
             asked = {"q": self.query, "sort": "latest", "limit": size} | place
-            page = _page(client, "app.bsky.feed.searchPosts", asked, "posts")
+            try:
+                page = _page(client.get, "app.bsky.feed.searchPosts", asked, "posts")
+            except RefusedError as error:
+                if not (error.status in (400, 403) and place["cursor"] and state["oldest"]):
+                    raise
+                page = {"posts": []}
             posts, cursor = page["posts"], page.get("cursor")
-            if cursor and cursor == state.get("cursor"):
-                cursor = None
-            times = (time for post in posts for time in _sorted_at(post))
-            newest = max([state.get("newest") or state["since"] or "", *times]) or None
-            state = state | {"cursor": cursor, "newest": newest} if cursor else {"since": newest}
+            if times := [time for post in posts for time in _sorted_at(post)]:
+                state |= {"newest": max([state.get("newest") or "", *times]), "oldest": times[-1]}
+            if cursor and cursor != place["cursor"]:
+                state["cursor"] = cursor
+            else:
+                state = _further_back(state)
             items = bluesky.reply_items(page, Origin(self.title))
             harvest.store(items, len(posts), {"search": state})
-            if not cursor:
+            if "until" not in state:
                 return
 
 
@@ -103,7 +117,7 @@ class BlueskyFollowing(_Bluesky, FollowingLists):
     def page(self, client: Client, account: str, position: State, size: int) -> ListPage:
         asked = {"actor": account.removeprefix("@"), "limit": size} | position
         try:
-            page = _page(client, "app.bsky.graph.getFollows", asked, "follows")
+            page = _page(client.get, "app.bsky.graph.getFollows", asked, "follows")
         except RefusedError as error:
             if error.status == 400 and _ABOUT_THE_ACCOUNT.search(error.said):
                 raise UnavailableError(error.said) from None
@@ -125,16 +139,56 @@ class BlueskyDeletions(_Bluesky, Deletions):
     def post_ids(self) -> str:
         return rf"at://{DID}/app\.bsky\.feed\.post/[A-Za-z0-9._:~-]+"
 
-    def gone(self, client: Client, ids: list[str]) -> list[str]:
-        posts = _page(client, "app.bsky.feed.getPosts", {"uris": ids}, "posts")["posts"]
-        shown = {post["uri"] for post in posts}
-        return [uri for uri in ids if uri not in shown]
+    def gone(self, client: Client, harvest: Harvest, ids: list[str]) -> list[Deletion]:
+        missing = _not_listed(client.get, ids)
+        # A login is not shown the posts of those who block it, or whom it blocks.
+        if missing and self.login:
+            missing = _missing_for_anyone(client, missing)
+        return [Deletion(uri, inferred=True) for uri in missing]
 
 
-def _page(client: Client, method: str, asked: dict[str, Any], listing: str) -> Any:
-    page = client.get(f"/xrpc/{method}", asked).body
+def _not_listed(get: _Get, uris: list[str]) -> list[str]:
+    posts = _page(get, "app.bsky.feed.getPosts", {"uris": uris}, "posts")["posts"]
+    shown = {post["uri"] for post in posts}
+    return [uri for uri in uris if uri not in shown]
+
+
+def _missing_for_anyone(client: Client, uris: list[str]) -> list[str]:
+    """An account server lists posts only to a login, but gives a single record to anyone."""
+    try:
+        return _not_listed(client.get_as_anyone, uris)
+    except RefusedError as error:
+        if error.status not in (401, 403):
+            raise
+    return [uri for uri in uris if not _has_record(client, uri)]
+
+
+def _has_record(client: Client, uri: str) -> bool:
+    asked = dict(zip(("repo", "collection", "rkey"), uri.split("/")[2:], strict=True))
+    try:
+        client.get_as_anyone("/xrpc/com.atproto.repo.getRecord", asked)
+    except RefusedError as error:
+        if _NO_RECORD.search(error.said):
+            return False
+        raise
+    return True
+
+
+def _further_back(state: State) -> State:
+    """The part of the pass that lies before its oldest post, or else the start of the next pass."""
+    since, oldest = state["since"] or "", state["oldest"] or ""
+    if since < oldest < state["until"]:
+        # `until` is exclusive, and more posts may share the oldest one's millisecond.
+        just_after = _stamp(datetime.fromisoformat(oldest) + timedelta(milliseconds=1))
+        until = just_after if just_after < state["until"] else oldest
+        return state | {"until": until, "cursor": None}
+    return {"since": max(state.get("newest") or "", since) or None}
+
+
+def _page(get: _Get, method: str, asked: dict[str, Any], listing: str) -> Any:
+    page = get(f"/xrpc/{method}", asked).body
     if not isinstance(page.get(listing), list):
-        raise SourceError(f"{client.host} sent a page without its {listing}. Check the url.")
+        raise SourceError(f"The server sent a page without its {listing}. Check the url.")
     return page
 
 

@@ -25,8 +25,8 @@ class Deletions(Api):
         """The pattern of the ids that this server can answer for."""
 
     @abstractmethod
-    def gone(self, client: Client, ids: list[str]) -> list[str]:
-        """Those of the posts that the platform no longer has."""
+    def gone(self, client: Client, harvest: Harvest, ids: list[str]) -> list[Deletion]:
+        """Those of the posts that the platform no longer has, and not just hides from a login."""
 
     def collect(self, harvest: Harvest) -> None:
         state = harvest.cursors["pass"]
@@ -40,5 +40,4 @@ class Deletions(Api):
                     harvest.store((), 0, {"pass": {"ended_at": time.time()} if after else {}})
                     return
                 after = ids[-1]
-                deletions = map(Deletion, self.gone(client, ids))
-                harvest.store(deletions, len(ids), {"pass": {"after": after}})
+                harvest.store(self.gone(client, harvest, ids), len(ids), {"pass": {"after": after}})

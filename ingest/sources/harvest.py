@@ -66,6 +66,7 @@ class Harvest:
         self.fetched = Fetched()
         self._cap = cap
         self._empty_pages = 0
+        self._warned: set[str] = set()
 
     def room(self, most: int, least: int = 1) -> int:
         """How many records to ask for next. 0 means that the cap is reached."""
@@ -91,7 +92,10 @@ class Harvest:
         self.progress(f"Fetching {self.title}", self.fetched.records, None)
 
     def warn(self, message: str) -> None:
-        """Report something that the platform withheld. The source has not failed."""
+        """Report something that the platform withheld, once. The source has not failed."""
+        if message in self._warned:
+            return
+        self._warned.add(message)
         _log.warning("%s: %s", self.title, message)
         self.fetched.warnings.append(message)
 

@@ -3,6 +3,7 @@
 import json
 import time
 from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from datetime import datetime, timedelta
 from typing import Annotated, Any
@@ -14,7 +15,8 @@ from websockets.sync.client import connect
 
 from graph.coverage import authors
 from graph.jobs import State
-from graph.records import Tweet, User
+from graph.lookup import find_users
+from graph.records import AccountDeletion, KeyedFollow, Tweet, User
 from ingest.formats.platforms.jetstream import event_items
 from ingest.formats.platforms.origin import Origin
 from ingest.problems import Item, Rejection
@@ -36,6 +38,8 @@ _RECORDS_PER_STORE = 1000
 _SECONDS_PER_STORE = 10
 # They travel in the address, which servers limit to a few thousand characters.
 _MOST_ACCOUNTS = 100
+_MOST_NOTICES = 10
+_UNREADABLE = (ValueError, KeyError, TypeError, RecursionError)
 
 _Dids = Annotated[tuple[Annotated[str, Field(pattern=f"^{DID}$")], ...], BeforeValidator(as_list)]
 
@@ -50,10 +54,15 @@ class _DroppedError(Exception):
 
 @dataclass(frozen=True)
 class _Event:
+    """One with no `frame` only moves the cursor."""
+
     position: int
     seconds: float
     did: str
     frame: Any
+
+    def lies_after(self, cursor: int) -> bool:
+        return (self.seconds * 1e6 if cursor >= _FIRST_TIME_CURSOR else self.position) > cursor
 
 
 class Jetstream(Platform):
@@ -61,6 +70,9 @@ class Jetstream(Platform):
 
     A run reads from its cursor up to the moment at which it began. A url that ends in
     `/subscribe` is spoken to in version 1.
+
+    Asked for some `accounts`, a server is as silent while it scans as when it has caught up. So
+    the run also asks for whichever account is active as it begins, and reads until that event.
     """
 
     kind = "bluesky-jetstream"
@@ -83,10 +95,14 @@ class Jetstream(Platform):
         known = {*authors(harvest.topic, DID), *self.accounts}
         if not harvest.cursors["stream"]:
             _start_at(harvest, began - self.look_back.total_seconds())
+        end = self._first_event_from(began) if self.accounts else None
         while True:
             before = harvest.cursors["stream"]
+            if end and not end.lies_after(before["position"]):
+                return
             try:
-                _keep(harvest, self._events(harvest), known, began)
+                until = min(began, end.seconds) if end else began
+                _keep(harvest, self._events(harvest, end), known, until)
                 return
             except _DroppedError as error:
                 failures = failures + 1 if harvest.cursors["stream"] == before else 1
@@ -95,32 +111,52 @@ class Jetstream(Platform):
                     raise http.SourceError(f"{error}. The next run resumes from here.") from None
                 http.pause(wait, str(error))
 
-    def _events(self, harvest: Harvest) -> Iterator[_Event]:
-        cursor = harvest.cursors["stream"]["position"]
+    def _first_event_from(self, seconds: float) -> _Event | None:
+        """Anyone's. A fault is left for the replay to meet, which knows how to try again."""
+        with (
+            suppress(WebSocketException, OSError, _DroppedError, *_UNREADABLE),
+            self._subscribe(int(seconds * 1e6), ()) as stream,
+        ):
+            for _ in range(_MOST_NOTICES):
+                if isinstance(event := _parse(stream.recv(self.idle.total_seconds())), _Event):
+                    return event
+        return None
+
+    def _events(self, harvest: Harvest, end: _Event | None) -> Iterator[_Event]:
+        cursor, moved = harvest.cursors["stream"]["position"], False
+        patience = (max(self.idle, self.max_wait) if end else self.idle).total_seconds()
         try:
-            with self._subscribe(cursor) as stream:
+            with self._subscribe(cursor, self.accounts + ((end.did,) if end else ())) as stream:
                 while harvest.room(1):
                     try:
-                        text = stream.recv(self.idle.total_seconds())
+                        text = stream.recv(patience)
                     except TimeoutError:
+                        if end or (self.accounts and not moved):
+                            harvest.warn(
+                                f"Jetstream sent nothing for {patience:g} s, and may not have "
+                                "caught up. The next run starts from the same place; if this "
+                                f"repeats, raise {'max_wait' if end else 'idle'}"
+                            )
                         return
                     event = _read_frame(harvest, text)
                     # The cursor is inclusive, so its own event comes again.
                     if event and event.position != cursor:
-                        yield event
+                        moved = True
+                        wanted = not self.accounts or event.did in self.accounts
+                        yield event if wanted else replace(event, frame=None)
         except InvalidStatus as error:
             raise _refusal(harvest, cursor, error) from None
         except (WebSocketException, OSError) as error:
             raise _DroppedError(f"Jetstream cannot be read ({type(error).__name__})") from None
 
-    def _subscribe(self, cursor: int) -> Any:
+    def _subscribe(self, cursor: int, dids: tuple[str, ...]) -> Any:
         base, asked = self.url.rstrip("/"), dict[str, object](cursor=cursor)
         if base.endswith(_V1_PATH):
-            asked |= {"wantedCollections": _COLLECTIONS, "wantedDids": self.accounts}
+            asked |= {"wantedCollections": _COLLECTIONS, "wantedDids": dids}
             protocols: Any = None
         else:
             base, protocols = base.removesuffix(_V2_PATH) + _V2_PATH, ["xrpc.v1.json"]
-            asked |= {"collections": _COLLECTIONS, "dids": self.accounts}
+            asked |= {"collections": _COLLECTIONS, "dids": dids}
         return connect(
             f"{base}?{urlencode(asked, doseq=True)}",
             subprotocols=protocols,
@@ -140,10 +176,11 @@ def _keep(harvest: Harvest, events: Iterator[_Event], known: set[str], until: fl
     room = harvest.room(_RECORDS_PER_STORE)
     try:
         for event in events:
-            found = list(sieve.sift(map(_stated, event_items(event.frame, origin))))
+            said = event_items(event.frame, origin) if event.frame else ()
+            found = list(sieve.sift(map(_stated, said)))
             if any(isinstance(item, Tweet) for item in found):
                 known.add(event.did)
-            if found and event.did in known:
+            if found and (event.did in known or _ends_a_followee(harvest, found, items)):
                 items += found
                 records += 1
             reached = {"stream": {"position": event.position}}
@@ -160,6 +197,16 @@ def _keep(harvest: Harvest, events: Iterator[_Event], known: set[str], until: fl
     harvest.store(items, records, reached)
 
 
+def _ends_a_followee(harvest: Harvest, found: list[Item], pending: list[Item]) -> bool:
+    """Whether the event deletes an account that is stored, or about to be, without any post."""
+    return any(
+        any(isinstance(item, KeyedFollow) and item.followee == gone.account_id for item in pending)
+        or find_users(harvest.topic, [gone.account_id])
+        for gone in found
+        if isinstance(gone, AccountDeletion)
+    )
+
+
 def _stated(item: Item) -> Item:
     # A dated profile is kept only beside a tweet, and here each comes alone.
     return replace(item, seen_at=None) if isinstance(item, User) else item
@@ -167,20 +214,28 @@ def _stated(item: Item) -> Item:
 
 def _read_frame(harvest: Harvest, text: str | bytes) -> _Event | None:
     try:
-        frame = json.loads(text)
-        if "time_us" in frame:
-            return _Event(int(frame["time_us"]), frame["time_us"] / 1e6, str(frame["did"]), frame)
-        if "error" in frame:
-            raise _DroppedError(f"Jetstream ended the stream ({frame['error']})")
-        payload = frame["payload"]
-        if "seq" not in payload:
-            harvest.warn(f"events may be missed: {payload['name']} {payload.get('message', '')}")
-            return None
-        seen = datetime.fromisoformat(payload.get("witnessedAt") or payload["time"])
-        return _Event(int(payload["seq"]), seen.timestamp(), str(payload["did"]), frame)
-    except (ValueError, KeyError, TypeError, RecursionError):
+        event = _parse(text)
+    except _UNREADABLE:
         harvest.store([Rejection(harvest.title, None, "this is not a Jetstream event")], 1, {})
         return None
+    if isinstance(event, str):
+        harvest.warn(f"events may be missed: {event}")
+        return None
+    return event
+
+
+def _parse(text: str | bytes) -> _Event | str:
+    """An event, or the words of a notice."""
+    frame = json.loads(text)
+    if "time_us" in frame:
+        return _Event(int(frame["time_us"]), frame["time_us"] / 1e6, str(frame["did"]), frame)
+    if "error" in frame:
+        raise _DroppedError(f"Jetstream ended the stream ({frame['error']})")
+    payload = frame["payload"]
+    if "seq" not in payload:
+        return f"{payload['name']} {payload.get('message', '')}"
+    seen = datetime.fromisoformat(payload.get("witnessedAt") or payload["time"])
+    return _Event(int(payload["seq"]), seen.timestamp(), str(payload["did"]), frame)
 
 
 def _refusal(harvest: Harvest, cursor: int, error: InvalidStatus) -> Exception:

@@ -1,23 +1,30 @@
 """Mastodon: a hashtag's timeline, following lists, and deleted statuses, as one server has them."""
 
 import re
+import time
+from collections.abc import Callable
+from datetime import timedelta
 from typing import Any
 from urllib.parse import quote, urlsplit
 
 from graph.jobs import State
-from graph.records import Tweet, User
+from graph.records import Deletion, Tweet, User
+from graph.tweets import public_authors
 from ingest.formats.platforms import mastodon
 from ingest.formats.platforms.origin import Origin
 from ingest.problems import Item
 from ingest.sources.deletions import Deletions
 from ingest.sources.following import FollowingLists, ListPage, UnavailableError
-from ingest.sources.harvest import Harvest
+from ingest.sources.harvest import Harvest, fingerprint
 from ingest.sources.http import Client, RefusedError, Reply, SourceError
 from ingest.sources.sections import Word
 from ingest.sources.source import Api
 
 _STATUSES_PER_PAGE = 40
 _GONE = (404, 410)
+_NEEDS_A_TOKEN = (401, 403, 422)
+# A suspension can be lifted for so long. An account that its owner deleted looks suspended too.
+_PURGED_AFTER = timedelta(days=30)
 
 
 class MastodonTag(Api):
@@ -95,7 +102,11 @@ class MastodonFollowing(FollowingLists):
 
 
 class MastodonDeletions(Deletions):
-    """Stored statuses of this server's own accounts that it no longer has."""
+    """Stored statuses of this server's own accounts that it no longer has.
+
+    It answers 404 as well for a status that is private, or whose author blocks the token or is
+    suspended. Each of those is ruled out first.
+    """
 
     kind = "mastodon-deletions"
     page_size = 1
@@ -103,8 +114,19 @@ class MastodonDeletions(Deletions):
     def post_ids(self) -> str:
         return rf"https?://{re.escape(urlsplit(self.url).netloc)}/.*/statuses/\w+"
 
-    def gone(self, client: Client, ids: list[str]) -> list[str]:
-        return [uri for uri in ids if _is_gone(client, uri.rpartition("/")[2])]
+    def gone(self, client: Client, harvest: Harvest, ids: list[str]) -> list[Deletion]:
+        gone = []
+        for uri, author in public_authors(harvest.topic, ids).items():
+            key, now = f"suspended/{fingerprint(author)}", time.time()
+            missing = _missing_for_anyone(client, harvest, uri.rpartition("/")[2])
+            suspension = {}
+            if missing and _is_suspended(client, author):
+                suspension = harvest.cursors[key] or {"since": now}
+                missing = now - suspension["since"] >= _PURGED_AFTER.total_seconds()
+            harvest.cursors.save({key: suspension})
+            if missing:
+                gone.append(Deletion(uri, inferred=True))
+        return gone
 
 
 def _all_too_old(harvest: Harvest, items: list[Item]) -> bool:
@@ -113,14 +135,36 @@ def _all_too_old(harvest: Harvest, items: list[Item]) -> bool:
     return bool(since and times and max(times) < since)
 
 
-def _is_gone(client: Client, status_id: str) -> bool:
+def _missing_for_anyone(client: Client, harvest: Harvest, status_id: str) -> bool:
+    path = f"/api/v1/statuses/{status_id}"
+    if _found(client.get, path, {}) is not None:
+        return False
     try:
-        client.get(f"/api/v1/statuses/{status_id}", {})
+        return not client.token or _found(client.get_as_anyone, path, {}) is None
+    except RefusedError as error:
+        if error.status not in _NEEDS_A_TOKEN:
+            raise
+    harvest.warn(
+        f"{client.host} shows nothing without a token, so a delete cannot be told from a block; "
+        "the statuses that it no longer shows are kept"
+    )
+    return False
+
+
+def _is_suspended(client: Client, author: str) -> bool:
+    name = author.removeprefix("@").partition("@")[0]
+    account = _found(client.get, "/api/v1/accounts/lookup", {"acct": name})
+    return bool(account and account.get("suspended"))
+
+
+def _found(get: Callable[[str, dict[str, Any]], Reply], path: str, asked: dict[str, Any]) -> Any:
+    """The reply, or None where the server says that it has no such thing."""
+    try:
+        return get(path, asked).body
     except RefusedError as error:
         if _says_gone(error):
-            return True
+            return None
         raise
-    return False
 
 
 def _about_account(client: Client, path: str, asked: dict[str, Any], expect: type) -> Reply:

@@ -7,7 +7,7 @@ from typing import Any
 from pydantic import Field
 
 from graph.jobs import State
-from graph.records import User
+from graph.records import Deletion, User
 from ingest.formats.platforms import x_v2
 from ingest.formats.platforms.origin import Origin
 from ingest.problems import Item, Notice
@@ -131,10 +131,10 @@ class XDeletions(_X, Deletions):
         # Shorter numbers are more likely a table's row numbers than posts from before 2011.
         return r"[1-8]\d{18}|[1-9]\d{16,17}"
 
-    def gone(self, client: Client, ids: list[str]) -> list[str]:
+    def gone(self, client: Client, harvest: Harvest, ids: list[str]) -> list[Deletion]:
         errors = client.get("/2/tweets", {"ids": ",".join(ids)}).body.get("errors", ())
         missing = {e.get("resource_id") for e in errors if e.get("type", "").endswith(_NOT_FOUND)}
-        return [post for post in ids if post in missing]
+        return [Deletion(post) for post in ids if post in missing]
 
 
 def _bounds(selection: Selection, newest_stored: str | None) -> State | None:

@@ -5,7 +5,7 @@ from dataclasses import replace
 from datetime import datetime
 from typing import Any
 
-from graph.records import Deletion, KeyedFollow, Tweet, Unfollow
+from graph.records import AccountDeletion, Deletion, KeyedFollow, Tweet, Unfollow
 from ingest.formats.platforms.bluesky import posted_at, user_of
 from ingest.formats.platforms.fields import at, id_at, text_at, time_at
 from ingest.formats.platforms.origin import Origin
@@ -25,7 +25,11 @@ def recognises(value: dict[str, Any]) -> bool:
 
 
 def event_items(event: dict[str, Any], origin: Origin) -> Iterator[Item]:
-    """Posts, deletes, follows, unfollows and profiles. A repost has no text, and gives nothing."""
+    """Posts, deletes, follows, unfollows, profiles and deleted accounts.
+
+    A repost has no text, and gives nothing. Nor does any other status of an account, since it
+    may be undone.
+    """
     body = at(event, "payload") or event
     if at(body, "did") is None:
         yield origin.notice(text_at(body, "message", "error", "name") or body)
@@ -41,6 +45,8 @@ def _items(event: Any) -> Iterator[Item]:
         yield from _commit_items(account, commit, time)
     elif collection == _PROFILE and isinstance(record := at(commit, "record"), dict):
         yield replace(user_of(record | {"did": account, "handle": None}), seen_at=time or EPOCH)
+    elif at(event, "account.active") is False and at(event, "account.status") == "deleted":
+        yield AccountDeletion(account)
     elif handle := at(event, "identity.handle", "handle"):
         yield replace(user_of({"did": account, "handle": handle}), seen_at=time or EPOCH)
 

@@ -79,4 +79,5 @@ def _status_items(status: Any) -> Iterator[Item]:
         "\n\n".join(filter(None, parts)),
         time,
         retweeted=user_of(at(original, "account")).reference if original else None,
+        private=at(status, "visibility") in ("private", "limited"),
     )

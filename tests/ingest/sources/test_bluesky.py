@@ -3,13 +3,15 @@ import os
 import pytest
 
 from graph.home import home
+from graph.jobs import Cursors
 from graph.records import Follows
 from ingest.load import load
 from ingest.sources.bluesky import BlueskyDeletions, BlueskyFollowing, BlueskySearch
+from ingest.sources.harvest import fingerprint
 from ingest.sources.source import fetch
 from tests.contents import follows, tweets
 from tests.ingest.sources.servers.base import TOKEN, Answer
-from tests.ingest.sources.servers.bluesky import did, profile
+from tests.ingest.sources.servers.bluesky import did, profile, refusal
 
 
 @pytest.fixture
@@ -89,3 +91,82 @@ def test_posts_that_are_no_longer_shown_are_removed(topic, bluesky, search):
     del bluesky.posts[5:7]
     assert fetch(topic, BlueskyDeletions(url=bluesky.url)).deleted_tweets == 2
     assert set(tweets(topic)) == {post["uri"] for post in bluesky.posts}
+
+
+@pytest.mark.parametrize("public", [True, False])
+def test_the_posts_of_an_author_who_blocks_the_login_stay(topic, bluesky, search, public):
+    bluesky.post(2, author="bob")
+    bluesky.post(2, author="ann")
+    source = search()
+    fetch(topic, source)
+    bluesky.blocking, bluesky.public = {"bob"}, public
+    del bluesky.posts[1:3]
+    fetched = fetch(topic, BlueskyDeletions(url=bluesky.url, login=source.login))
+    assert fetched.errors == []
+    assert set(tweets(topic)) == {post["uri"] for post in bluesky.posts}
+
+
+def test_a_post_stays_when_its_absence_cannot_be_confirmed(topic, bluesky, search):
+    bluesky.post()
+    source = search()
+    fetch(topic, source)
+    bluesky.blocking, bluesky.public = {"ann"}, False
+    bluesky.after(2, refusal("InvalidRequest", "Try another server"))
+    assert fetch(topic, BlueskyDeletions(url=bluesky.url, login=source.login)).errors
+    assert len(tweets(topic)) == 1
+
+
+def test_a_post_that_was_only_missing_may_come_back(topic, bluesky, search):
+    bluesky.post()
+    fetch(topic, search())
+    posts, bluesky.posts = bluesky.posts, []
+    assert fetch(topic, BlueskyDeletions(url=bluesky.url)).deleted_tweets == 1
+    bluesky.posts = posts
+    assert fetch(topic, search()).tweets == 1
+
+
+@pytest.mark.parametrize("cap", [1, 25, 1000])
+def test_a_search_goes_on_by_time_where_its_cursor_ends(topic, bluesky, search, cap):
+    count = 4 if cap == 1 else 70
+    bluesky.post(count)
+    bluesky.depth = 3 if cap == 1 else 30
+    assert all(fetch(topic, search(max_records=cap)).records <= cap for _ in range(5))
+    assert len(tweets(topic)) == count
+
+
+def test_posts_of_one_instant_are_not_lost_where_the_cursor_ends(topic, bluesky, search):
+    bluesky.post(5)
+    bluesky.post(4, seconds_apart=0)
+    bluesky.post(3)
+    bluesky.depth = 5
+    assert fetch(topic, search()).tweets == 12
+
+
+def test_a_refused_cursor_is_dropped_and_the_older_posts_are_fetched(topic, bluesky, search):
+    bluesky.post(50)
+    fetch(topic, search(max_records=30))
+    bluesky.cursor_format = "new"
+    fetched = fetch(topic, search())
+    assert (fetched.errors, fetched.tweets) == ([], 20)
+    assert fetched.records < 30
+
+
+@pytest.mark.parametrize("cursor", ["old:30", "expired:30"])
+def test_a_pass_that_version_0_1_began_is_finished(topic, bluesky, search, cursor):
+    bluesky.post(50)
+    bluesky.depth = 30
+    source, newest = search(), bluesky.posts[0]["indexedAt"]
+    state = {"since": None, "until": "2999-01-01T00:00:00.000Z", "cursor": cursor, "newest": newest}
+    prefix = f"bluesky-search/{fingerprint(('bluesky-search', 'brexit', bluesky.url))}/"
+    Cursors(topic, prefix).save({"search": state})
+    assert fetch(topic, source).errors == []
+    assert bluesky.requests[1]["cursor"] == cursor
+    assert len(tweets(topic)) == 50
+
+
+def test_a_refused_query_fails_and_keeps_its_place(topic, bluesky, search):
+    bluesky.post(50)
+    fetch(topic, search(max_records=30))
+    bluesky.after(0, *[refusal("BadQueryString", "No such operator")] * 2)
+    assert "BadQueryString" in fetch(topic, search()).errors[0]
+    assert fetch(topic, search()).tweets == 20

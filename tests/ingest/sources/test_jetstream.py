@@ -2,6 +2,9 @@ import json
 
 import pytest
 
+from graph.records import Follows, Tweet
+from ingest.files import ingest
+from ingest.load import load
 from ingest.selection import Selection
 from ingest.sources.jetstream import Jetstream
 from ingest.sources.source import fetch
@@ -100,3 +103,71 @@ def test_an_error_frame_leads_to_a_new_connection(jetstream, read):
     post(jetstream, 1)
     jetstream.first = [json.dumps({"$type": "error", "error": "ConsumerTooSlow"})]
     assert (read().tweets, len(jetstream.asked)) == (1, 2)
+
+
+@pytest.mark.parametrize("path", ["", "/subscribe"])
+def test_a_deleted_account_goes_with_its_posts_and_follows(topic, jetstream, read, path):
+    for name in ("ann", "bob"):
+        jetstream.commit(name, "post", "p", text="on Brexit")
+    for follower, followee in (("ann", "bob"), ("bob", "ann"), ("bob", "cat"), ("bob", "dan")):
+        jetstream.commit(follower, "follow", followee, subject=f"did:plc:{followee}")
+    read(path)
+    jetstream.commit("bob", "follow", "eve", subject="did:plc:eve")
+    jetstream.commit("fay", "post", "p", text="on Brexit")
+    for name in ("ann", "cat", "eve", "fay", "stranger"):
+        jetstream.account(name, "deleted")
+    fetched = read(path)
+    assert (fetched.records, fetched.deleted_tweets, fetched.unfollows) == (6, 1, 3)
+    assert set(users(topic)) == {"did:plc:bob", "did:plc:dan"}
+    assert follows(topic) == [("did:plc:bob", "did:plc:dan")]
+    assert list(tweets(topic)) == ["at://did:plc:bob/app.bsky.feed.post/p"]
+
+
+@pytest.mark.parametrize("status", [None, "deactivated", "suspended", "takendown", "throttled"])
+def test_an_account_that_may_return_stays(topic, jetstream, read, status):
+    post(jetstream, 1)
+    jetstream.account("ann", status)
+    assert (read().rejected, len(tweets(topic))) == (0, 1)
+
+
+@pytest.mark.parametrize("stored_first", [True, False])
+def test_a_saved_event_keeps_a_deleted_account_out_in_any_order(topic, tmp_path, stored_first):
+    records = [Tweet("1", "did:plc:ann", "hello"), Follows(["did:plc:bob"], ["did:plc:ann"])]
+    account = {"active": False, "status": "deleted"}
+    event = {"did": "did:plc:ann", "time_us": 10**15, "kind": "account", "account": account}
+    (tmp_path / "events.jsonl").write_text(json.dumps(event))
+    load(topic, records if stored_first else [])
+    ingest(topic, [tmp_path / "events.jsonl"])
+    load(topic, records)
+    assert (list(users(topic)), tweets(topic), follows(topic)) == (["did:plc:bob"], {}, [])
+
+
+@pytest.mark.parametrize("path", ["", "/subscribe"])
+def test_a_replay_of_some_accounts_is_awaited_through_its_silence(topic, jetstream, read, path):
+    jetstream.scan_seconds = 0.6
+    jetstream.commit("zed", "post", "p1", text="on Brexit")
+    post(jetstream, 1)
+    jetstream.commit("bob", "post", "p1", text="on Brexit")
+    jetstream.commit("bob", "post", "live", seconds_ago=-60, text="on Brexit")
+    fetched = read(path, accounts="did:plc:ann")
+    assert (fetched.tweets, fetched.warnings, list(users(topic))) == (1, [], ["did:plc:ann"])
+
+
+def test_the_cursor_moves_though_the_accounts_are_quiet(jetstream, read):
+    jetstream.commit("zed", "post", "p1", text="on cats")
+    jetstream.commit("zed", "post", "live", seconds_ago=-60, text="on cats")
+    assert read(accounts="did:plc:ann").warnings == []
+    assert read(accounts="did:plc:ann", max_wait="1s").warnings == []
+    jetstream.events[-1] = ("did:plc:zed", 10**15, *jetstream.events[-1][2:])
+    jetstream.commit("zed", "post", "later", seconds_ago=-60, text="on cats")
+    read(accounts="did:plc:ann")
+    assert jetstream.asked[-1]["cursor"] == ["2"]
+
+
+@pytest.mark.parametrize(("seconds_ago", "advice"), [(60, "idle"), (-60, "max_wait")])
+def test_a_replay_that_gets_nowhere_warns(jetstream, read, seconds_ago, advice):
+    jetstream.scan_seconds = 0.7
+    jetstream.commit("zed", "post", "p1", text="on cats")
+    jetstream.commit("bob", "post", "p1", seconds_ago, text="on cats")
+    (warning,) = read(accounts="did:plc:ann", max_wait="0.4s").warnings
+    assert advice in warning

@@ -1,7 +1,10 @@
+import json
+import time
 from datetime import UTC, datetime
 
 import pytest
 
+from ingest.files import ingest
 from ingest.selection import Selection
 from ingest.sources.mastodon import MastodonDeletions, MastodonFollowing, MastodonTag
 from ingest.sources.source import fetch
@@ -101,3 +104,63 @@ def test_a_status_is_removed_only_on_mastodons_own_word(topic, mastodon, answer,
     mastodon.after(0, answer)
     fetch(topic, MastodonDeletions(url=mastodon.url))
     assert len(tweets(topic)) == left
+
+
+def deletions(mastodon):
+    return MastodonDeletions(url=mastodon.url, token_env="MASTODON_TOKEN", refresh="0s")
+
+
+def saved(statuses, folder):
+    file = folder / "statuses.json"
+    file.write_text(json.dumps(statuses))
+    return [file]
+
+
+def test_the_statuses_of_an_author_who_blocks_the_token_stay(topic, mastodon):
+    mastodon.post(2)
+    fetch(topic, tag(mastodon))
+    mastodon.blocking.add("ann")
+    mastodon.statuses.pop()
+    assert fetch(topic, deletions(mastodon)).deleted_tweets == 1
+    assert list(tweets(topic)) == [mastodon.statuses[0]["uri"]]
+
+
+def test_a_server_closed_to_the_public_cannot_confirm_a_delete_and_says_so(topic, mastodon):
+    mastodon.post(2)
+    fetch(topic, tag(mastodon))
+    mastodon.blocking, mastodon.public = {"ann"}, False
+    fetched = fetch(topic, deletions(mastodon))
+    assert (len(tweets(topic)), len(fetched.warnings), fetched.errors) == (2, 1, [])
+
+
+def test_a_status_for_followers_only_is_not_taken_for_deleted(topic, mastodon, tmp_path):
+    mastodon.post(visibility="private")
+    ingest(topic, saved(mastodon.statuses, tmp_path))
+    assert fetch(topic, deletions(mastodon)).errors == []
+    assert len(tweets(topic)) == 1
+
+
+@pytest.mark.parametrize(("lifted", "left"), [(False, 0), (True, 1)])
+def test_a_suspended_authors_statuses_stay_until_the_server_has_purged_them(
+    topic, mastodon, monkeypatch, lifted, left
+):
+    mastodon.post()
+    fetch(topic, tag(mastodon))
+    mastodon.suspended = {"ann"}
+    assert [fetch(topic, deletions(mastodon)).deleted_tweets for _ in "12"] == [0, 0]
+    if lifted:
+        mastodon.suspended = set()
+        fetch(topic, deletions(mastodon))
+        mastodon.suspended = {"ann"}
+    later = time.time() + 31 * 86_400
+    monkeypatch.setattr(time, "time", lambda: later)
+    fetch(topic, deletions(mastodon))
+    assert len(tweets(topic)) == left
+
+
+def test_a_status_that_was_only_missing_may_come_back(topic, mastodon, tmp_path):
+    mastodon.post()
+    fetch(topic, tag(mastodon))
+    files = saved([mastodon.statuses.pop()], tmp_path)
+    assert fetch(topic, deletions(mastodon)).deleted_tweets == 1
+    assert ingest(topic, files).tweets == 1

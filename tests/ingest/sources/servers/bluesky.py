@@ -18,21 +18,30 @@ def refusal(error, message, status=400):
 
 
 class Bluesky(Server):
+    """The authors in `blocking` block the login. With `public` off, posts are listed only to a
+    login, as on an account server. A search's cursor ends after `depth` posts, and holds only
+    while `cursor_format` stays the same.
+    """
+
     def __init__(self):
         super().__init__()
         self.posts = []
         self.following = {}
+        self.blocking = set()
+        self.public = True
+        self.depth = None
+        self.cursor_format = "old"
         self.logins = 0
         self.sessions = 0
         self.access_token = self.refresh_token = None
         self._clock = datetime.now(UTC) - timedelta(days=1)
 
-    def post(self, count=1, author="ann"):
+    def post(self, count=1, author="ann", seconds_apart=1):
         for _ in range(count):
-            self._clock += timedelta(seconds=1)
+            self._clock += timedelta(seconds=seconds_apart)
             stamp = self._clock.isoformat(timespec="milliseconds").replace("+00:00", "Z")
             record = {"$type": "app.bsky.feed.post", "text": "on brexit", "createdAt": stamp}
-            uri = f"at://{did(author)}/app.bsky.feed.post/{self._clock:%H%M%S}"
+            uri = f"at://{did(author)}/app.bsky.feed.post/{self._clock:%H%M%S}-{len(self.posts)}"
             post = {"uri": uri, "author": profile(author), "record": record, "indexedAt": stamp}
             self.posts.insert(0, post | {"cid": "bafy"})
         return [post["uri"] for post in self.posts[:count]]
@@ -55,18 +64,37 @@ class Bluesky(Server):
             case "searchPosts" if not request.token:
                 return Answer(b"<html>Forbidden</html>", 403)
             case "searchPosts":
-                since, until = request["since"] or "", request["until"] or "9"
-                found = [post for post in self.posts if since <= post["indexedAt"] < until]
-                return Answer(_page("posts", found, request))
+                return self._search(request)
+            case "getPosts" if not (request.token or self.public):
+                return refusal("AuthMissing", "Authentication Required", 401)
             case "getPosts":
-                return Answer(
-                    {"posts": [p for p in self.posts if p["uri"] in request.lists["uris"]]}
+                hidden = set(map(did, self.blocking)) if request.token else ()
+                asked = (post for post in self.posts if post["uri"] in request.lists["uris"])
+                return Answer({"posts": [p for p in asked if p["author"]["did"] not in hidden]})
+            case "getRecord":
+                uri = f"at://{request['repo']}/{request['collection']}/{request['rkey']}"
+                found = (
+                    Answer({"uri": uri, "value": p["record"]})
+                    for p in self.posts
+                    if p["uri"] == uri
                 )
+                return next(found, refusal("RecordNotFound", f"Could not locate record: {uri}"))
         name = request["actor"].removeprefix("did:plc:").removesuffix(".test")
         if name not in self.following:
             return refusal("InvalidRequest", f"Actor not found: {request['actor']}")
         follows = [profile(followee) for followee in self.following[name]]
         return Answer({"subject": profile(name)} | _page("follows", follows, request))
+
+    def _search(self, request):
+        form, _, start = (request["cursor"] or f"{self.cursor_format}:0").partition(":")
+        if form != self.cursor_format:
+            return refusal("InvalidRequest", "Invalid cursor format")
+        since, until = request["since"] or "", request["until"] or "9"
+        found = [post for post in self.posts if since <= post["indexedAt"] < until][: self.depth]
+        page = found[int(start) :][: int(request["limit"])]
+        end = int(start) + len(page)
+        more = {"cursor": f"{form}:{end}"} if page and end != self.depth else {}
+        return Answer({"posts": page} | more)
 
     def _session(self):
         self.sessions += 1

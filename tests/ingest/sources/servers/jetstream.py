@@ -14,7 +14,10 @@ KINDS = {"post": "feed.post", "follow": "graph.follow", "profile": "actor.profil
 
 
 class JetstreamServer:
-    """`refusals` answer the next handshakes, and `first` frames open the next connection."""
+    """`refusals` answer the next handshakes, and `first` frames open the next connection.
+
+    It passes over each event of an account that was not asked for in `scan_seconds`, in silence.
+    """
 
     def __init__(self):
         self.events = []
@@ -22,6 +25,7 @@ class JetstreamServer:
         self.refusals = []
         self.first = []
         self.hang_up_after = None
+        self.scan_seconds = 0
         self._server = serve(
             self._stream,
             "127.0.0.1",
@@ -45,7 +49,15 @@ class JetstreamServer:
         if record:
             record |= {"$type": collection, "createdAt": "2026-01-01T00:00:00Z"}
             commit |= {"operation": "create", "record": record}
-        self.events.append((f"did:plc:{name}", int((time.time() - seconds_ago) * 1e6), commit))
+        self._add(name, seconds_ago, "commit", commit)
+
+    def account(self, name, status=None):
+        """An account with no status is active."""
+        account = {"did": f"did:plc:{name}", "active": not status, "seq": 1}
+        self._add(name, 60, "account", account | ({"status": status} if status else {}))
+
+    def _add(self, name, seconds_ago, kind, body):
+        self.events.append((f"did:plc:{name}", int((time.time() - seconds_ago) * 1e6), kind, body))
 
     def _admit(self, connection, request):
         self.asked.append(parse_qs(urlsplit(request.path).query))
@@ -55,28 +67,34 @@ class JetstreamServer:
         return None
 
     def _stream(self, connection):
-        cursor = int(self.asked[-1]["cursor"][0])
+        asked = parse_qs(urlsplit(connection.request.path).query)
+        cursor, dids = int(asked["cursor"][0]), asked.get("dids") or asked.get("wantedDids")
         shape = _v1 if connection.request.path.startswith("/subscribe?") else _v2
         frames, self.first = self.first, []
-        for seq, (did, time_us, commit) in enumerate(self.events, 1):
+        for seq, (did, time_us, kind, body) in enumerate(self.events, 1):
             if (time_us if cursor >= 1e15 else seq) >= cursor:
-                frames.append(json.dumps(shape(seq, did, time_us, commit)))
+                wanted = not dids or did in dids
+                frames.append(json.dumps(shape(seq, did, time_us, kind, body)) if wanted else None)
         with suppress(ConnectionClosed):
             for frame in frames[: self.hang_up_after]:
-                connection.send(frame)
+                if frame is None:
+                    connection.ping()
+                    time.sleep(self.scan_seconds)
+                else:
+                    connection.send(frame)
             if self.hang_up_after is None or len(frames) < self.hang_up_after:
                 connection.recv()
 
 
-def _v1(seq, did, time_us, commit):
-    return {"did": did, "time_us": time_us, "kind": "commit", "commit": commit}
+def _v1(seq, did, time_us, kind, body):
+    return {"did": did, "time_us": time_us, "kind": kind, kind: body}
 
 
-def _v2(seq, did, time_us, commit):
+def _v2(seq, did, time_us, kind, body):
     payload = {
-        "$type": "network.bsky.jetstream.subscribeEvents#commit",
+        "$type": f"network.bsky.jetstream.subscribeEvents#{kind}",
         "did": did,
         "seq": seq,
         "time": datetime.fromtimestamp(time_us / 1e6, UTC).isoformat(),
     }
-    return {"$type": "message", "payload": payload | commit}
+    return {"$type": "message", "payload": payload | (body if kind == "commit" else {kind: body})}

@@ -8,18 +8,27 @@ NOT_FOUND = Answer({"error": "Record not found"}, 404)
 
 
 class Mastodon(Server):
-    """Its ids are random text, so a client that compares them goes wrong."""
+    """Its ids are random text, so a client that compares them goes wrong.
+
+    Its addresses end in `domain`, and its pages lie on `web_domain`. The accounts in `blocking`
+    block the token. With `public` off, nothing is shown without one.
+    """
 
     def __init__(self):
         super().__init__()
         self.statuses = []
         self.following = {}
         self.hidden = set()
+        self.blocking = set()
+        self.suspended = set()
+        self.public = True
+        self.domain = self.web_domain = "home.test"
+        self.hashtag_feeds = {"local": "public", "remote": "public"}
         self.links_to = self.url
 
     def account(self, acct):
         name, _, host = acct.partition("@")
-        site = f"https://{host or 'home.test'}"
+        site = f"https://{host or self.web_domain}"
         return {
             "id": f"id-{acct}",
             "username": name,
@@ -29,9 +38,9 @@ class Mastodon(Server):
             "url": f"{site}/@{name}",
             "uri": f"{site}/users/{name}",
             "following_count": len(self.following.get(acct, ())),
-        }
+        } | ({"suspended": True} if acct in self.suspended else {})
 
-    def post(self, count=1, author="ann", day="2026-03-01"):
+    def post(self, count=1, author="ann", day="2026-03-01", visibility="public"):
         for _ in range(count):
             key = uuid.uuid4().hex
             status = {
@@ -40,24 +49,40 @@ class Mastodon(Server):
                 "created_at": f"{day}T12:00:00.000Z",
                 "content": "<p>Tea &amp; <a href='#'>#<span>brexit</span></a></p>",
                 "account": self.account(author),
+                "visibility": visibility,
                 "reblog": None,
             }
             self.statuses.insert(0, status)
 
     def answer(self, request):
+        if not (self.public or request.token):
+            return Answer({"error": "This API requires an authenticated user"}, 401)
         match request.path.split("/")[3:]:
+            case ["instance"] if "/v2/" in request.path:
+                access = {"timelines_access": {"hashtag_feeds": self.hashtag_feeds}}
+                return Answer({"domain": self.domain, "configuration": access})
+            case ["instance"]:
+                return Answer({"uri": self.domain})
             case ["timelines", "tag", _]:
                 return self._timeline(request)
             case ["statuses", key]:
-                return next((Answer(s) for s in self.statuses if s["id"] == key), NOT_FOUND)
+                shown = (s for s in self.statuses if self._shows(s, request))
+                return next((Answer(s) for s in shown if s["id"] == key), NOT_FOUND)
             case ["accounts", "lookup"]:
-                acct = request["acct"].removesuffix("@home.test")
-                return Answer(self.account(acct)) if acct in self.following else NOT_FOUND
+                acct = request["acct"].removesuffix(f"@{self.domain}")
+                known = acct in self.following or acct in self.suspended
+                return Answer(self.account(acct)) if known else NOT_FOUND
             case ["accounts", key, "following"]:
                 return self._following(key.removeprefix("id-"), request)
         return Answer(b"<html>Not found</html>", 404)
 
+    def _shows(self, status, request):
+        hidden = self.suspended | (self.blocking if request.token else set())
+        return status["visibility"] != "private" and status["account"]["acct"] not in hidden
+
     def _timeline(self, request):
+        if set(self.hashtag_feeds.values()) == {"disabled"}:
+            return Answer([])
         size, ids = min(int(request["limit"]), 40), [status["id"] for status in self.statuses]
         if request["min_id"]:
             return Answer(self.statuses[: ids.index(request["min_id"])][-size:])

@@ -96,4 +96,22 @@ class AccountDeletion:
     account_id: str
 
 
-Record = User | Tweet | Follows | KeyedFollow | Unfollow | Following | Deletion | AccountDeletion
+@dataclass(frozen=True, slots=True)
+class WebDomain:
+    """A Mastodon server on `host` whose addresses end in `domain`: both name the same people."""
+
+    host: str
+    domain: str
+
+
+Record = (
+    User
+    | Tweet
+    | Follows
+    | KeyedFollow
+    | Unfollow
+    | Following
+    | Deletion
+    | AccountDeletion
+    | WebDomain
+)

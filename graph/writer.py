@@ -5,7 +5,7 @@ Every step creates only what is missing, so after a kill the same records finish
 
 from collections import defaultdict
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from itertools import count
 
 import numpy as np
@@ -13,6 +13,7 @@ from numpy.typing import NDArray
 
 from graph import follows
 from graph.accounts import store_accounts
+from graph.addresses import Addresses
 from graph.lookup import find_users
 from graph.profiles import Properties, combine, properties_of
 from graph.progress import Progress
@@ -26,6 +27,7 @@ from graph.records import (
     Tweet,
     Unfollow,
     User,
+    WebDomain,
 )
 from graph.removal import forget
 from graph.settle import settle
@@ -59,6 +61,7 @@ class _Pending:
     deletions: list[str] = field(default_factory=list)
     missing: list[str] = field(default_factory=list)
     deleted_accounts: list[str] = field(default_factory=list)
+    servers: dict[WebDomain, None] = field(default_factory=dict)
     keyed: list[KeyedFollow] = field(default_factory=list)
     unfollows: list[Unfollow] = field(default_factory=list)
     lists: dict[str, Sequence[str]] = field(default_factory=dict)
@@ -78,6 +81,23 @@ class _Pending:
     def references(self) -> list[str]:
         keyed = (name for follow in self.keyed for name in (follow.follower, follow.followee))
         return [*self.accounts, *self.lists, *keyed, *(tweet.author for tweet in self.tweets)]
+
+    def rename(self, addresses: Addresses) -> dict[str, str]:
+        """Put profiles and retweets under the names to store, and return all those names."""
+        retweeted = (tweet.retweeted for tweet in self.tweets if tweet.retweeted)
+        meant = addresses.resolve([*self.profiles, *self.references(), *retweeted])
+        profiles: dict[str, Properties] = {}
+        for name, profile in self.profiles.items():
+            if "handle" in profile:
+                profile = {**profile, "handle": addresses.true_address(profile["handle"])}
+            name = meant.get(name, name)
+            profiles[name] = combine(profiles.get(name, {}), profile)
+        self.profiles = profiles
+        self.tweets = [
+            replace(tweet, retweeted=meant[tweet.retweeted]) if tweet.retweeted in meant else tweet
+            for tweet in self.tweets
+        ]
+        return meant
 
     def is_full(self) -> bool:
         return (
@@ -125,6 +145,8 @@ class Writer:
                 (pending.missing if record.inferred else pending.deletions).append(record.tweet_id)
             case AccountDeletion():
                 pending.deleted_accounts.append(record.account_id)
+            case WebDomain():
+                pending.servers[record] = None
         pending.records += 1
         if pending.is_full():
             self._flush()
@@ -143,9 +165,7 @@ class Writer:
         with topic.exclusive():
             if pending.deleted_accounts:
                 self._forget(pending.deleted_accounts)
-            accounts = store_accounts(topic, pending.profiles, pending.references(), self._progress)
-            numbers = accounts.numbers
-            changes.users += accounts.created
+            numbers = self._store_accounts(pending)
 
             changes.deleted_tweets += delete_tweets(topic, pending.deletions)
             changes.deleted_tweets += delete_tweets(topic, pending.missing, for_good=False)
@@ -163,6 +183,20 @@ class Writer:
                 changes.follows += follows.store_follows(
                     topic, *_ends(pending, numbers), self._progress
                 )
+
+    def _store_accounts(self, pending: _Pending) -> dict[str, int]:
+        """The node number of each reference, by whichever name its account is stored."""
+        addresses = Addresses(self._topic)
+        for server in pending.servers:
+            addresses.learn(server)
+        references = pending.references()
+        if meant := pending.rename(addresses) if addresses else {}:
+            references = [meant.get(name, name) for name in references]
+        accounts = store_accounts(self._topic, pending.profiles, references, self._progress)
+        self._changes.users += accounts.created
+        numbers = accounts.numbers
+        numbers.update({name: numbers[other] for name, other in meant.items() if other in numbers})
+        return numbers
 
     def _forget(self, ids: list[str]) -> None:
         """Remove those that are stored, and keep the others from arriving."""

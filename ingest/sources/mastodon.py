@@ -7,16 +7,19 @@ from datetime import timedelta
 from typing import Any
 from urllib.parse import quote, urlsplit
 
+from graph.addresses import Addresses
 from graph.jobs import State
 from graph.records import Deletion, Tweet, User
 from graph.tweets import public_authors
 from ingest.formats.platforms import mastodon
+from ingest.formats.platforms.fields import at
 from ingest.formats.platforms.origin import Origin
 from ingest.problems import Item
 from ingest.sources.deletions import Deletions
 from ingest.sources.following import FollowingLists, ListPage, UnavailableError
 from ingest.sources.harvest import Harvest, fingerprint
 from ingest.sources.http import Client, RefusedError, Reply, SourceError
+from ingest.sources.mastodon_server import FEEDS, MastodonClient
 from ingest.sources.sections import Word
 from ingest.sources.source import Api
 
@@ -34,6 +37,7 @@ class MastodonTag(Api):
     """
 
     kind = "mastodon-tag"
+    client_class = MastodonClient
 
     tag: Word
 
@@ -42,18 +46,36 @@ class MastodonTag(Api):
 
     def collect(self, harvest: Harvest) -> None:
         with self.connect() as client:
+            assert isinstance(client, MastodonClient)
             if harvest.cursors["timeline"]:
                 self._walk(client, harvest, "min_id")
             if "max_id" in harvest.cursors["timeline"] or not harvest.cursors["timeline"]:
                 self._walk(client, harvest, "max_id")
+            closed = client.closed_hashtag_feeds()
+            if closed:
+                harvest.warn(
+                    f"{client.host} has turned its hashtag feed off for {' and '.join(closed)} "
+                    "statuses, so those are missing; give a token with the right to read it, or "
+                    "use another server"
+                )
+            elif closed is None and not harvest.cursors["timeline"]:
+                harvest.warn(
+                    f"{client.host} gave no status at all; check the tag, and whether the server "
+                    "has turned its hashtag feed off"
+                )
 
-    def _walk(self, client: Client, harvest: Harvest, end: str) -> None:
+    def _walk(self, client: MastodonClient, harvest: Harvest, end: str) -> None:
         path = f"/api/v1/timelines/tag/{quote(self.tag.removeprefix('#'), safe='')}"
         origin = Origin(self.title)
         while size := harvest.room(_STATUSES_PER_PAGE):
             state = harvest.cursors["timeline"]
             statuses = client.get(path, {"limit": size, end: state.get(end)}, list).body
-            items = [item for status in statuses for item in mastodon.status_items(status, origin)]
+            if not statuses and len(client.closed_hashtag_feeds() or ()) == len(FEEDS):
+                # This is not the timeline's end, so the walk keeps its place.
+                return
+            authors = (at(s, path) for s in statuses for path in ("account", "reblog.account"))
+            items: list[Item] = [*client.web_domains(filter(None, authors))]
+            items += [item for status in statuses for item in mastodon.status_items(status, origin)]
             if statuses:
                 edge = statuses[0 if end == "min_id" else -1]["id"]
                 if edge == state.get(end):
@@ -71,19 +93,25 @@ class MastodonFollowing(FollowingLists):
     """Whom accounts follow. A server knows the whole list only of its own accounts."""
 
     kind = "mastodon-following"
+    client_class = MastodonClient
     page_size = 80
     account_ids = r"[^@\s]+@[^@\s]+"
 
+    def names_to_ask_by(self, harvest: Harvest) -> Callable[[str], str]:
+        return Addresses(harvest.topic).true_address
+
     def page(self, client: Client, account: str, position: State, size: int) -> ListPage:
-        extras = []
+        assert isinstance(client, MastodonClient)
+        extras: list[Item] = []
         if not position:
-            found = _about_account(client, "lookup", {"acct": account.removeprefix("@")}, dict).body
+            found = _look_up(client, account.removeprefix("@"))
             if found.get("suspended"):
                 raise UnavailableError("the account is suspended")
-            extras = [self.user_of(found)]
+            follower = self.user_of(found)
+            extras = [*client.web_domains([found]), follower]
             position = {
                 "id": found["id"],
-                "follower": extras[0].reference,
+                "follower": follower.reference,
                 "local": "@" not in found["acct"],
                 "awaited": found.get("following_count") or 0,
                 "page": {},
@@ -93,6 +121,7 @@ class MastodonFollowing(FollowingLists):
         # A hidden list looks like an empty one, or like the end of one.
         if position["awaited"] > 0 and not reply.body:
             raise UnavailableError("it is hidden, or this server does not know all of it")
+        extras += client.web_domains(reply.body)
         rest = {"page": reply.next_page, "awaited": position["awaited"] - len(reply.body)}
         after = position | rest if reply.next_page else None
         return ListPage(position["follower"], reply.body, after, extras, position["local"])
@@ -164,6 +193,19 @@ def _found(get: Callable[[str, dict[str, Any]], Reply], path: str, asked: dict[s
     except RefusedError as error:
         if _says_gone(error):
             return None
+        raise
+
+
+def _look_up(client: MastodonClient, address: str) -> Any:
+    """A server does not know its own accounts by its host, where that is not their domain."""
+    try:
+        return _about_account(client, "lookup", {"acct": address}, dict).body
+    except UnavailableError:
+        name, _, host = address.lower().partition("@")
+        if host and client.domain not in (host, client.host):
+            namesake = _about_account(client, "lookup", {"acct": name}, dict).body
+            if mastodon.user_of(namesake).reference == address.lower():
+                return namesake
         raise
 
 

@@ -81,6 +81,8 @@ class Platform(Source):
 class Api(Platform):
     """A source that is asked over HTTP, with a token if `token_env` names one."""
 
+    client_class: ClassVar[type[Client]] = Client
+
     token_env: Variable | None = None
 
     @model_validator(mode="after")
@@ -93,7 +95,7 @@ class Api(Platform):
     def connect(self) -> Client:
         """A client for this source's server."""
         token = secret_from(self.token_env) if self.token_env else None
-        return Client(self.url, self.max_wait.total_seconds(), token)
+        return self.client_class(self.url, self.max_wait.total_seconds(), token)
 
 
 def fetch(

@@ -8,7 +8,7 @@ from collections.abc import Iterator
 from dataclasses import replace
 from typing import Any
 
-from graph.records import Tweet, User
+from graph.records import Tweet, User, WebDomain
 from ingest.formats.errors import BadRecord, quoted
 from ingest.formats.platforms.fields import as_id, at, id_at, list_at, text_at, time_at
 from ingest.formats.platforms.origin import Origin
@@ -34,6 +34,8 @@ def is_list(value: Any) -> bool:
 
 def reply_items(reply: dict[str, Any], origin: Origin) -> Iterator[Item]:
     """The items of a status, an account or a search."""
+    for account in (reply, *list_at(reply, "accounts")):
+        yield from web_domain_of(account)
     if is_list(reply):
         yield from origin.users([reply], user_of)
     elif "account" in reply:
@@ -65,6 +67,22 @@ def user_of(account: Any) -> User:
     )
 
 
+def web_domain_of(account: Any, domain: str | None = None) -> list[WebDomain]:
+    """The account's server, if its host is not the domain of its addresses.
+
+    That domain must be given for the server's own accounts. For a remote account the profile's url
+    is trusted only on a subdomain, since a bridge may link anywhere.
+    """
+    name, _, remote = text_at(account, "acct").lower().removeprefix("@").partition("@")
+    url = text_at(account, "url", "uri").lower()
+    if not (host := _HOST.match(url)):
+        return []
+    if remote:
+        is_its_server = host[1].endswith(f".{remote}") and url == f"{host[0]}/@{name}"
+        domain = remote if is_its_server else None
+    return [WebDomain(host[1], domain)] if domain and domain != host[1] else []
+
+
 def _status_items(status: Any) -> Iterator[Item]:
     if at(status, "visibility") == "direct":
         return
@@ -72,6 +90,8 @@ def _status_items(status: Any) -> Iterator[Item]:
     original = at(status, "reblog")
     shown = original or status
     parts = plain(text_at(shown, "spoiler_text")), from_html(text_at(shown, "content"))
+    for account in (at(status, "account"), at(original, "account")):
+        yield from web_domain_of(account)
     yield replace(author, seen_at=time or EPOCH)
     yield Tweet(
         id_at(status, "status's URI", "uri", "url"),

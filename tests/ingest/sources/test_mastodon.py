@@ -4,11 +4,13 @@ from datetime import UTC, datetime
 
 import pytest
 
+from graph.lookup import find_users
 from ingest.files import ingest
 from ingest.selection import Selection
 from ingest.sources.mastodon import MastodonDeletions, MastodonFollowing, MastodonTag
+from ingest.sources.mastodon_server import FEEDS
 from ingest.sources.source import fetch
-from tests.contents import follows, tweets
+from tests.contents import follows, tweets, users
 from tests.ingest.sources.servers.base import TOKEN, Answer
 
 
@@ -47,8 +49,10 @@ def test_the_walk_back_ends_before_the_topics_first_day(topic, mastodon):
 
 def test_a_token_is_sent_only_where_the_source_names_one(topic, mastodon):
     fetch(topic, tag(mastodon))
+    assert {request.token for request in mastodon.requests} == {None}
+    mastodon.requests.clear()
     fetch(topic, tag(mastodon, token_env="MASTODON_TOKEN"))
-    assert [request.token for request in mastodon.requests] == [None, TOKEN]
+    assert {request.token for request in mastodon.requests} == {TOKEN}
 
 
 def test_lists_follow_the_link_header_but_never_to_another_host(topic, mastodon, elsewhere):
@@ -164,3 +168,72 @@ def test_a_status_that_was_only_missing_may_come_back(topic, mastodon, tmp_path)
     files = saved([mastodon.statuses.pop()], tmp_path)
     assert fetch(topic, deletions(mastodon)).deleted_tweets == 1
     assert ingest(topic, files).tweets == 1
+
+
+@pytest.fixture
+def split(mastodon):
+    """A server on another host than its addresses name."""
+    mastodon.domain, mastodon.web_domain = "home.test", "toots.test"
+    mastodon.post(author="ann")
+    mastodon.following["ann"] = ["bob", "ann@far.test"]
+    return mastodon
+
+
+def test_a_local_account_takes_the_servers_domain_and_its_list_is_found(topic, split, tmp_path):
+    fetch(topic, tag(split))
+    assert fetch(topic, lists(split)).warnings == []
+    assert ingest(topic, saved(split.statuses, tmp_path)).users == 0
+    assert follows(topic) == [("ann@home.test", "ann@far.test"), ("ann@home.test", "bob@home.test")]
+    assert users(topic)["ann@home.test"]["handle"] == "ann@home.test"
+
+
+def test_an_account_stored_under_the_host_keeps_its_id_and_stays_one(topic, split, tmp_path):
+    ingest(topic, saved(split.statuses, tmp_path))
+    for _ in range(2):
+        assert fetch(topic, lists(split)).warnings == []
+        split.post(author="ann")
+        assert fetch(topic, tag(split)).users == 0
+    assert set(users(topic)) == {"ann@toots.test", "bob@home.test", "ann@far.test"}
+    assert users(topic)["ann@toots.test"]["tweet_count"] == 3
+    assert find_users(topic, ["ann@home.test"]) == {"ann@home.test": "ann@toots.test"}
+
+
+def test_a_local_namesake_does_not_stand_in_for_an_unknown_remote_account(topic, split):
+    assert len(fetch(topic, lists(split, "ann@unknown.test")).warnings) == 1
+    assert follows(topic) == []
+
+
+def test_a_server_older_than_the_second_instance_api_gives_its_domain_too(topic, split):
+    split.after(1, Answer({"error": "Record not found"}, 404))
+    fetch(topic, tag(split))
+    assert list(users(topic)) == ["ann@home.test"]
+
+
+@pytest.mark.parametrize(("host", "accounts"), [("social.home.test", 1), ("bridged.test", 2)])
+def test_files_from_two_servers_agree_on_a_subdomain(topic, mastodon, tmp_path, host, accounts):
+    mastodon.web_domain = host
+    mastodon.post(2)
+    mastodon.statuses[1]["account"]["acct"] = "ann@home.test"
+    ingest(topic, saved(mastodon.statuses, tmp_path))
+    assert (len(users(topic)), len(tweets(topic))) == (accounts, 2)
+
+
+def test_a_feed_that_is_turned_off_is_named_and_the_walk_keeps_its_place(topic, mastodon):
+    assert fetch(topic, tag(mastodon)).warnings == []
+    mastodon.post(50)
+    fetch(topic, tag(mastodon, max_records=20))
+    feeds, mastodon.hashtag_feeds = mastodon.hashtag_feeds, dict.fromkeys(FEEDS, "disabled")
+    assert "turned its hashtag feed off" in fetch(topic, tag(mastodon)).warnings[0]
+    mastodon.hashtag_feeds = feeds
+    fetched = fetch(topic, tag(mastodon))
+    assert (fetched.tweets, fetched.warnings) == (30, [])
+
+
+@pytest.mark.parametrize(
+    ("feeds", "hint"),
+    [({"local": "public", "remote": "disabled"}, "off for remote"), (None, "no status at all")],
+)
+def test_a_feed_that_may_lack_statuses_gives_a_hint(topic, mastodon, feeds, hint):
+    instance = {"configuration": {"timelines_access": {"hashtag_feeds": feeds}}}
+    mastodon.after(1, Answer(instance))
+    assert hint in fetch(topic, tag(mastodon)).warnings[0]

@@ -1,11 +1,11 @@
 """What a caller chooses. Nothing heavy is imported, so the command line can use these."""
 
 import math
-from collections.abc import Collection
+from collections.abc import Collection, Mapping
 from dataclasses import dataclass, replace
 from enum import StrEnum
 
-from graph.arguments import as_choice, as_numbers, as_text, as_texts, optional, set_fields
+from graph.arguments import as_choice, as_each, as_numbers, as_text, as_texts, optional, set_fields
 from graph.errors import UsageError
 
 DEFAULT_BELOW = 0.1
@@ -47,7 +47,26 @@ def require_positive(name: str, value: float) -> None:
 def require_agent(opinion: float) -> None:
     """Refuse an agent that is neither of the paper's two."""
     if opinion not in (0, 1):
-        raise UsageError(f"An agent's opinion must be 0 or 1, and is {opinion}.")
+        raise UsageError(f"An agent's opinion must be 0 or 1, and is {opinion!r}.")
+
+
+def as_targets(targets: object) -> tuple[tuple[str, int | None], ...]:
+    """Pairs of an id and its agent's opinion or None, from ids, such pairs, or a mapping."""
+    if isinstance(targets, Mapping):
+        targets = list(targets.items())
+    elif isinstance(targets, tuple) and len(targets) == 2 and isinstance(targets[0], str):
+        # ("12", 1) is one target with its agent, and ("12", "1") is two targets.
+        targets = targets if isinstance(targets[1], str) else [targets]
+    return as_each(_as_target, targets, "targets")
+
+
+def _as_target(target: object, name: str) -> tuple[str, int | None]:
+    if not (isinstance(target, tuple | list) and len(target) == 2):
+        return as_text(target, name), None
+    account, agent = target
+    if agent is not None:
+        require_agent(agent)
+    return as_text(account, name), agent
 
 
 def _require_seed(seed: int) -> None:

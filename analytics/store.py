@@ -1,4 +1,4 @@
-"""All that `analytics` may use of the database. No other module here imports from `graph`."""
+"""All that `analytics` may use of the database. No other module here reaches it."""
 
 from graph.analyses import Analysis, Names, UserValues, analyses, names_of, save_analysis
 from graph.basis import Basis

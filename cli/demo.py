@@ -9,6 +9,7 @@ from analytics.study.comparison import compare
 from analytics.study.opinions import centrality, equilibrium
 from analytics.study.targets import optimize
 from cli.report.page import report
+from graph.arguments import AnyPath, as_path, optional
 from graph.errors import StubbornError
 from graph.inventory import status
 from graph.lookup import find_users
@@ -36,9 +37,12 @@ class Demo:
     report: Path
 
 
-def demo(topic: Topic, page: Path, files: Path | None = None, progress: Progress = silent) -> Demo:
+def demo(
+    topic: Topic, page: AnyPath, files: AnyPath | None = None, progress: Progress = silent
+) -> Demo:
     """Run the whole job on generated data. `files` is a folder in which to keep that data."""
-    if status(topic).users and not find_users(topic, [debate.FIRST_HANDLE]):
+    page, files = as_path(page, "page"), optional(as_path, files, "files")
+    if topic.is_stored() and status(topic).users and not find_users(topic, [debate.FIRST_HANDLE]):
         raise StubbornError(
             f"The topic {topic.name!r} holds other data, which generated accounts would spoil. "
             "Give the demo a topic of its own with --topic NAME."

@@ -39,6 +39,8 @@ def show_run(run: Run) -> None:
     for remark in wording.remarks(run):
         say(remark)
     say(f"Users: {wording.settings(run.basis)['Users']}.")
+    if files := run.basis.unfinished_loads:
+        say(f"Partial data: the load of {wording.file_names(files)} had not finished.", "yellow")
     if run.stale:
         say("Stale: the data has changed since this run.", "yellow")
 
@@ -54,7 +56,8 @@ def show_runs(runs: Sequence[Run]) -> None:
                 *(run.parameters.objective, run.parameters.method, run.parameters.k),
                 *(run.outcome.before, run.outcome.after),
                 ", ".join(run.parameters.against),
-                "stale" if run.stale else "current",
+                ("stale" if run.stale else "current")
+                + ", partial" * bool(run.basis.unfinished_loads),
             )
             for run in runs
         ),

@@ -3,7 +3,9 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Sequence
 from datetime import UTC, datetime
+from pathlib import PurePath
 from typing import TYPE_CHECKING
 
 from analytics.choices import Goal, Objective, StubbornRule
@@ -22,6 +24,7 @@ ROBUSTNESS_KEY = (
 
 _DECIMALS = 4
 _MOST_DECIMALS = 9
+_FILES_NAMED = 10
 
 
 def counted(count: int, noun: str) -> str:
@@ -46,6 +49,12 @@ def percent(share: float | None) -> str:
 def moment(time: datetime | None) -> str:
     """A time to the minute."""
     return "" if time is None else f"{time.astimezone(UTC):%Y-%m-%d %H:%M} UTC"
+
+
+def file_names(files: Sequence[str]) -> str:
+    """The first few files, without their folders, which a reader elsewhere need not learn."""
+    more = f" and {len(files) - _FILES_NAMED:,} more" if len(files) > _FILES_NAMED else ""
+    return ", ".join(PurePath(file).name for file in files[:_FILES_NAMED]) + more
 
 
 def amount(goal: Goal, value: float | None, signed: bool = False) -> str:

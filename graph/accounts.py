@@ -162,12 +162,12 @@ class _Batch:
             run(ABSORB, pairs=pairs)
         if changed:
             run(UPDATE, users=[[node.number, node.properties] for node in changed])
-        if new:
-            numbers = run(CREATE, users=[node.properties for node in new])[0]["numbers"]
-            for node, number in zip(new, numbers, strict=True):
-                node.number = number
         if pairs or changed or new:
             self._transaction.mark_changed()
+        if new:
+            rows = self._transaction.conclude(CREATE, users=[node.properties for node in new])
+            for node, number in zip(new, rows[0]["numbers"], strict=True):
+                node.number = number
         result.created += len(new)
         # An account stored by an earlier batch may have been absorbed by this one.
         if moved := {twin: node for node, twin in pairs if node is not None}:

@@ -44,7 +44,7 @@ def as_text(value: object, name: str) -> str:
 
 def as_texts(values: object, name: str) -> tuple[str, ...]:
     """Words or ids, from one or from any collection. A set comes out sorted."""
-    return _each(as_text, values, name)
+    return as_each(as_text, values, name)
 
 
 def as_path(value: object, name: str) -> Path:
@@ -59,7 +59,7 @@ def as_path(value: object, name: str) -> Path:
 
 def as_paths(values: object, name: str) -> tuple[Path, ...]:
     """Paths, from one or from any collection. A set comes out sorted."""
-    return _each(as_path, values, name)
+    return as_each(as_path, values, name)
 
 
 def as_choice(kind: type[Choice], value: object, name: str) -> Choice:
@@ -74,26 +74,22 @@ def as_choice(kind: type[Choice], value: object, name: str) -> Choice:
 
 def as_choices(kind: type[Choice], values: object, name: str) -> tuple[Choice, ...]:
     """Members of `kind`, from one or from any collection."""
-    return _each(lambda value, name: as_choice(kind, value, name), values, name)
+    return as_each(lambda value, name: as_choice(kind, value, name), values, name)
 
 
 def as_numbers(values: object, name: str) -> tuple[float, ...]:
     """Numbers, from one or from any collection."""
-    return _each(_as_number, values, name)
+    return as_each(_as_number, values, name)
 
 
-def optional(convert: Callable[[object, str], T], value: object, name: str) -> T | None:
-    """`None` as it is, and any other value converted: `optional(as_path, rejects, "rejects")`."""
-    return None if value is None else convert(value, name)
+def as_settings(kind: type[T], value: object) -> T:
+    """Settings as they are, or made from their first field: `"mean"` stands for `Goal("mean")`."""
+    make: Callable[[object], T] = kind
+    return value if isinstance(value, kind) else make(value)
 
 
-def set_fields(instance: object, **values: object) -> None:
-    """Replace fields of a frozen dataclass, from its `__post_init__`."""
-    for field, value in values.items():
-        object.__setattr__(instance, field, value)
-
-
-def _each(convert: Callable[[object, str], T], values: object, name: str) -> tuple[T, ...]:
+def as_each(convert: Callable[[object, str], T], values: object, name: str) -> tuple[T, ...]:
+    """One value or each of a collection, converted."""
     dimensions = getattr(values, "ndim", 1)
     if dimensions > 1:
         # Iterating over a DataFrame would give the names of its columns.
@@ -107,6 +103,17 @@ def _each(convert: Callable[[object, str], T], values: object, name: str) -> tup
     converted = [convert(value, name) for value in values]
     is_unordered = isinstance(values, Set) and not isinstance(values, type({}.keys()))
     return tuple(sorted(converted, key=str) if is_unordered else converted)
+
+
+def optional(convert: Callable[[object, str], T], value: object, name: str) -> T | None:
+    """`None` as it is, and any other value converted: `optional(as_path, rejects, "rejects")`."""
+    return None if value is None else convert(value, name)
+
+
+def set_fields(instance: object, **values: object) -> None:
+    """Replace fields of a frozen dataclass, from its `__post_init__`."""
+    for field, value in values.items():
+        object.__setattr__(instance, field, value)
 
 
 def _as_number(value: object, name: str) -> float:

@@ -1,7 +1,7 @@
 """What every stored result records of the data and the choices behind it."""
 
 from collections.abc import Collection, Mapping
-from dataclasses import dataclass, fields
+from dataclasses import MISSING, dataclass, fields
 from typing import Any, Self
 
 from graph.accounts import NUMBERS_BY_ID
@@ -13,7 +13,8 @@ from graph.topic import Transaction
 class Basis:
     """The state of the data, the choices that made a network of it, and that network's size.
 
-    A result is stale once the topic's revision is no longer `revision`.
+    A result is stale once the topic's revision is no longer `revision`. `unfinished_loads`
+    names the files of which the topic held only a part.
     """
 
     revision: int
@@ -29,6 +30,7 @@ class Basis:
     stubborn: int
     solved: int
     unreachable: int
+    unfinished_loads: tuple[str, ...] = ()
 
     @classmethod
     def of(cls, properties: Mapping[str, Any]) -> Self:
@@ -38,7 +40,10 @@ class Basis:
 
 def stored_fields(kind: Any, properties: Mapping[str, Any]) -> dict[str, Any]:
     """A node's value for each field of a dataclass. Neo4j stores no nulls and no tuples."""
-    values = {field.name: properties.get(field.name) for field in fields(kind)}
+    values = {
+        field.name: properties.get(field.name, None if field.default is MISSING else field.default)
+        for field in fields(kind)
+    }
     return {name: tuple(v) if isinstance(v, list) else v for name, v in values.items()}
 
 

@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 
 from graph.database import Database
+from graph.loads import UnfinishedLoad, unfinished_loads
 from graph.opinions import count_unscored
 from graph.schema import FORMAT
 from graph.settle import settle
@@ -63,10 +64,13 @@ class Status:
     scored: int
     runs: int
     stale_runs: int
+    unfinished_loads: tuple[UnfinishedLoad, ...] = ()
 
     @property
     def next_step(self) -> str:
         """The command that takes the study further."""
+        if not all(load.running for load in self.unfinished_loads):
+            return "ingest UNFINISHED_FILE"
         if not self.users:
             return "ingest FILE"
         if self.model and self.scored < self.tweets:
@@ -88,6 +92,7 @@ def topics(database: Database) -> list[TopicSize]:
 
 def status(topic: Topic) -> Status:
     """What the topic holds."""
+    topic.warn_if_misspelt()
     settle(topic)
     state = topic.state()
     counts = topic.read(COUNT_USERS)[0].data()
@@ -96,6 +101,7 @@ def status(topic: Topic) -> Status:
         format=FORMAT,
         model=state.model,
         scored=counts["tweets"] - count_unscored(topic, state.model),
+        unfinished_loads=unfinished_loads(topic),
         **counts,
         **topic.read(COUNT_RUNS, revision=state.revision)[0].data(),
     )

@@ -15,6 +15,7 @@ takes them back.
 """
 
 import hashlib
+import logging
 import os
 import uuid
 from collections.abc import Iterator, Mapping, Sequence
@@ -27,12 +28,18 @@ from graph.arguments import AnyPaths, as_paths, optional
 from graph.errors import ServerError, StubbornError
 from graph.topic import Topic
 
+_log = logging.getLogger(__name__)
+
 _FILES_NAMED = 5
 
 _LOADS = "MATCH (l:Load) USING INDEX l:Load(topic, id) WHERE l.topic = $topic AND l.id IS NOT NULL"
 READ_LOADS = f"{_LOADS} RETURN properties(l) AS load ORDER BY l.started_at, l.file"
 DELETE_LOADS = f"{_LOADS} WITH l WHERE l.id IN $ids OR l.sha256 IN $digests DELETE l"
 CREATE_LOADS = "UNWIND $loads AS load CREATE (l:Load {topic: $topic}) SET l += load"
+DELETE_UNUSED_TOPIC = f"""
+MATCH (t:Topic {{name: $topic, format: $format}})
+WHERE t.revision = 0 AND t.model IS NULL AND NOT EXISTS {{ {_LOADS} }} DELETE t
+"""
 RUNNING_LOADERS = """
 SHOW TRANSACTIONS YIELD metaData WHERE metaData.stubborn_loader IS NOT NULL
 RETURN metaData.stubborn_loader
@@ -60,7 +67,7 @@ def recording(topic: Topic, files: Mapping[str, Path]) -> Iterator[None]:
     # The server ends this transaction when the process dies, which tells running from interrupted.
     with topic.database.session(write=True) as session:
         session.begin_transaction(metadata={"stubborn_loader": loader}, timeout=0)
-        revision = topic.state().revision
+        was_stored, revision = topic.is_stored(), topic.state().revision
         earlier = [load for (load,) in topic.read(READ_LOADS) if load["id"] in marks]
         _replace(topic, list(marks), list(marks.values()))
         try:
@@ -68,6 +75,8 @@ def recording(topic: Topic, files: Mapping[str, Path]) -> Iterator[None]:
         except StubbornError as error:
             if not isinstance(error, ServerError) and topic.state().revision == revision:
                 _replace(topic, list(marks), earlier)
+                if not was_stored:
+                    topic.write(DELETE_UNUSED_TOPIC)
             raise
         digests = [mark["sha256"] for mark in marks.values()]
         topic.write(DELETE_LOADS, ids=list(marks), digests=digests)
@@ -78,12 +87,30 @@ def unfinished_loads(topic: Topic) -> tuple[UnfinishedLoad, ...]:
     return tuple(_unfinished(topic).values())
 
 
+def warn_of_unfinished(topic: Topic) -> tuple[str, ...]:
+    """Warn that what is about to be computed rests on a part of some files, and return those."""
+    loads = unfinished_loads(topic)
+    if running := [load.file for load in loads if load.running]:
+        _log.warning(
+            "Another command is still loading %s, so this rests on a part of the data.",
+            _name_files(running),
+        )
+    if interrupted := [load.file for load in loads if not load.running]:
+        _log.warning(
+            "The load of %s did not finish, so this may rest on a part of the data. Run the same "
+            "`stubborn ingest` again, or accept what is stored with `stubborn dismiss`.",
+            _name_files(interrupted),
+        )
+    return tuple(load.file for load in loads)
+
+
 def dismiss(topic: Topic, files: AnyPaths | None = None) -> tuple[UnfinishedLoad, ...]:
     """Accept what interrupted loads stored, and stop naming them: all, or those of these files.
 
     A file is given by its path or its bare name, and a folder stands for the files in it.
     """
     paths = optional(as_paths, files, "files")
+    topic.warn_if_misspelt()
     interrupted = {key: load for key, load in _unfinished(topic).items() if not load.running}
     chosen = interrupted if paths is None else {}
     for path in paths or ():
@@ -99,8 +126,7 @@ def dismiss(topic: Topic, files: AnyPaths | None = None) -> tuple[UnfinishedLoad
     return tuple(chosen.values())
 
 
-def name_files(files: Sequence[str]) -> str:
-    """The first few of these files, for a sentence."""
+def _name_files(files: Sequence[str]) -> str:
     more = f" and {len(files) - _FILES_NAMED:,} more" if len(files) > _FILES_NAMED else ""
     return ", ".join(files[:_FILES_NAMED]) + more
 

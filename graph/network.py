@@ -14,6 +14,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from graph.follows import FOLLOWEES, Numbers
+from graph.loads import warn_of_unfinished
 from graph.lookup import find_users
 from graph.opinions import count_unread, count_unscored
 from graph.progress import Progress, silent
@@ -88,6 +89,7 @@ class Snapshot:
     bots: NDArray[np.bool_]
     indptr: Numbers
     followees: NDArray[np.int32]
+    unfinished_loads: tuple[str, ...]
 
 
 # From some users' node numbers to the length of each one's list, and the positions on those
@@ -102,8 +104,10 @@ def export_network(
     progress: Progress = silent,
 ) -> Snapshot:
     """The users with a given rate or `min_tweets` tweets; everyone where nobody has either."""
-    topic.require_data()
     with topic.exclusive():
+        # Under the lock, no load can store a part between this reading and that of the data.
+        unfinished = warn_of_unfinished(topic)
+        topic.require_data()
         # Read first: tweets that are scored from here on leave the snapshot marked as stale.
         state = topic.state()
         settle(topic)
@@ -130,6 +134,7 @@ def export_network(
         bots=np.array(bots, bool),
         indptr=indptr,
         followees=followees,
+        unfinished_loads=unfinished,
     )
 
 

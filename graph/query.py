@@ -5,10 +5,9 @@ from typing import Any
 
 from neo4j import exceptions, graph, spatial, time
 
+from graph.arguments import as_text
 from graph.errors import StubbornError
 from graph.topic import Topic
-
-IS_STORED = "MATCH (t:Topic {name: $topic, format: $format}) RETURN 1"
 
 _READ_ONLY = "This statement writes, and `query` only reads. Add --write to run it."
 
@@ -20,8 +19,11 @@ def query(
 
     A statement that changes anything makes the topic's runs stale.
     """
+    cypher = as_text(cypher, "cypher")
     if not cypher.strip():
         raise StubbornError("The statement is empty. Try: MATCH (t:Topic) RETURN t.name")
+    if not write:
+        topic.warn_if_misspelt()
     with topic.database.session(write=write) as session:
         try:
             result = session.run(cypher, {"topic": topic.name, **(parameters or {})})
@@ -33,7 +35,7 @@ def query(
             if error.code == "Neo.ClientError.Statement.ParameterMissing":
                 raise StubbornError(f"{error.message}. Give each as --param NAME=VALUE.") from error
             raise
-    if changed and topic.read(IS_STORED):
+    if changed and topic.is_stored():
         with topic.transaction() as transaction:
             transaction.mark_changed()
     return rows

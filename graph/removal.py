@@ -1,11 +1,11 @@
 """Removing a topic, or one account from it. Both work in batches and can be run again."""
 
 import shutil
-from collections.abc import Sequence
 from dataclasses import astuple, dataclass
 
 from graph import runs
 from graph.accounts import forgotten_among
+from graph.arguments import AnyTexts, as_texts
 from graph.errors import StubbornError
 from graph.home import models_folder, rejects_folder
 from graph.inventory import topics
@@ -82,7 +82,10 @@ def drop(topic: Topic, progress: Progress = silent) -> Dropped:
     with topic.exclusive():
         size = next((t for t in topics(topic.database) if t.name == topic.name), None)
         if size is None:
-            raise StubbornError(f"There is no topic {topic.name!r}. `stubborn topics` lists them.")
+            raise StubbornError(
+                f"There is no topic {topic.name!r}.{topic.suggestion()} "
+                "`stubborn topics` lists them."
+            )
         with topic.transaction() as transaction:
             transaction.mark_changed()
         _delete_follows(topic, progress)
@@ -99,8 +102,9 @@ def drop(topic: Topic, progress: Progress = silent) -> Dropped:
     return Dropped(topic.name, size.users, size.tweets, size.follows)
 
 
-def forget(topic: Topic, users: Sequence[str]) -> Forgotten:
+def forget(topic: Topic, users: AnyTexts) -> Forgotten:
     """Remove accounts, named by id or handle, and keep later ingests from bringing them back."""
+    users = as_texts(users, "users")
     topic.require_data()
     with topic.exclusive():
         found = find_users(topic, users)

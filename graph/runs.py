@@ -3,6 +3,7 @@
 from dataclasses import asdict, dataclass
 from datetime import datetime
 
+from graph.arguments import as_text
 from graph.basis import Basis, require_still_stored, stored_fields
 from graph.errors import StubbornError
 from graph.topic import Topic, Transaction
@@ -134,10 +135,12 @@ def runs(topic: Topic) -> list[Run]:
     return _read(topic, READ_RUNS)
 
 
-def find_run(topic: Topic, name: str = LATEST) -> Run:
+def find_run(topic: Topic, name: str | int = LATEST) -> Run:
     """The run with this id or number, or the latest."""
+    name = as_text(name, "run")
     latest = topic.read(LATEST_ID)
     if not latest:
+        topic.require_data()
         raise StubbornError(
             f"The topic {topic.name!r} has no run yet. Make one with `stubborn optimize -k 10`."
         )

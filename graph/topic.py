@@ -5,14 +5,19 @@ import threading
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
+from difflib import get_close_matches
 
 import neo4j
 
+from graph.arguments import as_text
 from graph.connection import connect
 from graph.database import Database
 from graph.errors import FormatVersionError, StubbornError, UsageError
 from graph.progress import Progress, silent
 from graph.schema import FORMAT
+from graph.transaction import Transaction, with_topic
+
+__all__ = ["Topic", "TopicState", "Transaction", "open_topic"]
 
 _log = logging.getLogger(__name__)
 
@@ -25,12 +30,7 @@ MATCH (t:Topic {name: $topic}) WHERE t.format IS NOT NULL
 RETURN t.format AS format, t.revision AS revision, t.model AS model, t.days AS days
 ORDER BY format DESC
 """
-# Writing a property takes the node's lock, which the transaction holds until it ends.
-LOCK_TOPIC = """
-MERGE (t:Topic {name: $topic, format: $format}) ON CREATE SET t.revision = 0, t.days = 1
-SET t.locked = true REMOVE t.locked
-"""
-MARK_CHANGED = "MATCH (t:Topic {name: $topic, format: $format}) SET t.revision = t.revision + 1"
+TOPIC_NAMES = "MATCH (t:Topic) WHERE t.format IS NOT NULL RETURN t.name AS name ORDER BY name"
 # Never committed. The constraint makes a second creator wait until the first one's transaction
 # ends, and the server ends it when the connection closes, so a killed command leaves no lock.
 HOLD_LOCK = "CREATE (:StubbornLock {topic: $topic})"
@@ -50,29 +50,12 @@ class TopicState:
     days: int = 1
 
 
-class Transaction:
-    """Statements that are stored together or not at all."""
-
-    def __init__(self, transaction: neo4j.Transaction, topic_name: str) -> None:
-        self._transaction = transaction
-        self.topic_name = topic_name
-
-    def run(self, statement: str, /, **parameters: object) -> list[neo4j.Record]:
-        """Run a statement, with `$topic` and `$format` set, and return its rows."""
-        return list(self._transaction.run(statement, _with_topic(self.topic_name, parameters)))
-
-    def mark_changed(self) -> None:
-        """Record that the data changed, which makes earlier runs stale."""
-        self.run(MARK_CHANGED)
-
-
 class Topic:
     """A topic in a database. It comes into being at its first write. Threads may share it."""
 
     def __init__(self, database: Database, name: str) -> None:
-        _check_name(name)
         self.database = database
-        self.name = name
+        self.name = _checked_name(name)
         self._turn = threading.RLock()
         self._holds_lock = False
         self.state()
@@ -80,27 +63,25 @@ class Topic:
     def read(self, statement: str, /, **parameters: object) -> list[neo4j.Record]:
         """The rows of a statement, with `$topic` and `$format` set."""
         with self.database.session() as session:
-            return list(session.run(statement, _with_topic(self.name, parameters)))
+            return list(session.run(statement, with_topic(self.name, parameters)))
 
     def stream(self, statement: str, /, **parameters: object) -> Iterator[neo4j.Record]:
         """Like `read`, with few rows in memory at a time."""
         with self.database.session(fetch_size=_STREAMED_ROWS) as session:
-            yield from session.run(statement, _with_topic(self.name, parameters))
+            yield from session.run(statement, with_topic(self.name, parameters))
 
     def write(self, statement: str, /, **parameters: object) -> list[neo4j.Record]:
         """Run one statement in a transaction of its own."""
         with self.transaction() as transaction:
-            return transaction.run(statement, **parameters)
+            return transaction.conclude(statement, **parameters)
 
     @contextmanager
     def transaction(self) -> Iterator[Transaction]:
         """A write transaction. A topic has one at a time, so none can deadlock with another."""
         with self.database.session(write=True) as session:
-            inner = session.begin_transaction()
-            transaction = Transaction(inner, self.name)
-            transaction.run(LOCK_TOPIC)
+            transaction = Transaction(session, self.name)
             yield transaction
-            inner.commit()
+            transaction.commit()
 
     @contextmanager
     def exclusive(self) -> Iterator[None]:
@@ -127,12 +108,33 @@ class Topic:
             raise FormatVersionError(f"The topic {self.name!r}", row["format"], FORMAT)
         return TopicState(row["revision"], row["model"], row["days"])
 
+    def is_stored(self) -> bool:
+        """Whether the topic has come into being."""
+        return bool(self.read(READ_STATE))
+
+    def suggestion(self) -> str:
+        """For a topic that is not stored, a sentence that offers the nearest name, if any is near.
+
+        It begins with a space, to follow the sentence that reports the fault.
+        """
+        names = [name for (name,) in self.read(TOPIC_NAMES)]
+        if self.name in names:
+            return ""
+        folded = {name.casefold(): name for name in names}
+        near = get_close_matches(self.name.casefold(), folded, 1)
+        return f" Did you mean {folded[near[0]]!r}?" if near else ""
+
+    def warn_if_misspelt(self) -> None:
+        """Offer the near name, where a topic that is not stored would only look empty."""
+        if suggestion := self.suggestion():
+            _log.warning("There is no topic %r.%s", self.name, suggestion)
+
     def require_data(self) -> None:
         """Raise unless something has been ingested."""
         if not self.read(ANY_USER):
             raise StubbornError(
-                f"The topic {self.name!r} holds no data. Add some with `stubborn ingest FILE`, "
-                "or see `stubborn topics` for those that do."
+                f"The topic {self.name!r} holds no data.{self.suggestion()} Add some with "
+                "`stubborn ingest FILE`, or see `stubborn topics` for those that do."
             )
 
     def _take_lock(self, holder: neo4j.Transaction) -> None:
@@ -150,17 +152,15 @@ class Topic:
 @contextmanager
 def open_topic(name: str = "default", progress: Progress = silent) -> Iterator[Topic]:
     """Connect as the command does, and give the topic of this name."""
-    _check_name(name)
+    name = _checked_name(name)
     with connect(progress) as database:
         yield Topic(database, name)
 
 
-def _with_topic(name: str, parameters: dict[str, object]) -> dict[str, object]:
-    return {"topic": name, "format": FORMAT} | parameters
-
-
-def _check_name(name: str) -> None:
+def _checked_name(given: object) -> str:
+    name = as_text(given, "topic")
     if not name.strip() or len(name) > _LONGEST_NAME or not name.isprintable():
         raise UsageError(
             f"{name[:40]!r} cannot name a topic. Use 1 to {_LONGEST_NAME} printable characters."
         )
+    return name

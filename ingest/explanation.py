@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 
+from graph.arguments import as_text
 from graph.errors import StubbornError, UsageError
 from graph.lookup import find_users
 from graph.opinions import Account, ScoredTweet, account, extreme_tweets
@@ -18,8 +19,9 @@ class Explanation:
     anti: list[ScoredTweet]
 
 
-def explain(topic: Topic, user: str, top: int = 5) -> Explanation:
+def explain(topic: Topic, user: str | int, top: int = 5) -> Explanation:
     """Why the account with this id or handle has its opinion: up to `top` tweets a side."""
+    user = as_text(user, "user")
     if top < 1:
         raise UsageError(f"--top must be at least 1, not {top}.")
     topic.require_data()

@@ -4,8 +4,8 @@ import logging
 from collections import Counter, defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass, field
-from pathlib import Path
 
+from graph.arguments import AnyPath, AnyTexts, as_path, as_texts
 from graph.errors import StubbornError, UsageError
 from graph.labels import (
     LabelCounts,
@@ -67,15 +67,13 @@ class Labelling:
     suggestions: list[Suggestion] = field(default_factory=list)
 
 
-def label(
-    topic: Topic, pro: Sequence[str], anti: Sequence[str], progress: Progress = silent
-) -> Labelling:
+def label(topic: Topic, pro: AnyTexts, anti: AnyTexts, progress: Progress = silent) -> Labelling:
     """Label the users whose name or description holds keywords of one side only.
 
     This replaces the labels of earlier keywords, and never a given label. If a side would be
     left without users, it raises and changes nothing.
     """
-    tally = _Tally(_words(pro), _words(anti))
+    tally = _Tally(as_texts(pro, "pro"), as_texts(anti, "anti"))
     topic.require_data()
     with topic.exclusive():
         for done, profile in enumerate(profiles(topic)):
@@ -98,14 +96,15 @@ def label(
     )
 
 
-def label_from_file(topic: Topic, path: Path | str, progress: Progress = silent) -> Labelling:
+def label_from_file(topic: Topic, path: AnyPath, progress: Progress = silent) -> Labelling:
     """Give users the labels in a table of `id,label`, where an id may be a handle.
 
     They add to the labels that the topic has, and keywords never replace them.
     """
+    path = as_path(path, "path")
     topic.require_data()
     progress("Reading labels", 0, None)
-    listing = read_labels(Path(path))
+    listing = read_labels(path)
     rows = listing.rows
     if listing.neutral:
         _log.warning("Left out %s neutral rows of %s.", f"{listing.neutral:,}", path)
@@ -143,7 +142,7 @@ def clear_labels(topic: Topic) -> Labelling:
 class _Tally:
     """What the keywords find, profile by profile."""
 
-    def __init__(self, pro: list[str], anti: list[str]) -> None:
+    def __init__(self, pro: Sequence[str], anti: Sequence[str]) -> None:
         if not pro and not anti:
             raise UsageError("Give keywords with --pro WORD and --anti WORD, or a file of labels.")
         if shared := {word.casefold() for word in pro} & {word.casefold() for word in anti}:
@@ -191,10 +190,6 @@ class _Tally:
             f"Profiles that hold each keyword: {found}{both}. Give more with --pro and --anti; "
             "a final * makes a prefix, as in 'democrat*'."
         )
-
-
-def _words(keywords: Sequence[str]) -> list[str]:
-    return [keywords] if isinstance(keywords, str) else list(keywords)
 
 
 def _text(profile: Profile) -> str:

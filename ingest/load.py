@@ -5,8 +5,10 @@ from collections.abc import Iterable
 from dataclasses import asdict, dataclass
 from pathlib import Path
 
+from graph.arguments import AnyPath, as_path, as_settings, optional
+from graph.errors import UsageError
 from graph.progress import Progress, silent
-from graph.records import Tweet
+from graph.records import Record, Tweet
 from graph.topic import Topic
 from graph.writer import Writer
 from ingest.problems import Item, Notice, Rejection
@@ -40,28 +42,34 @@ class Loaded:
 
 def load(
     topic: Topic,
-    items: Iterable[Item],
+    items: Item | Iterable[Item],
     selection: Selection = EVERYTHING,
-    rejects: Path | None = None,
+    rejects: AnyPath | None = None,
     progress: Progress = silent,
 ) -> Loaded:
     """Store the records. Loading them again changes nothing.
 
     Rejections are listed in the file `rejects`, or in a new one under `STUBBORN_HOME`.
     """
-    sieve, notices, records = Sieve(selection), 0, 0
+    rejects = optional(as_path, rejects, "rejects")
+    sieve, notices, records = Sieve(as_settings(Selection, selection)), 0, 0
     with Rejects(rejects or new_rejects_file(topic.name)) as rejected:
         writer = Writer(topic, lambda tweet: rejected.add(_clash(tweet)), progress)
-        for item in sieve.sift(items):
+        for item in sieve.sift(items if isinstance(items, Iterable) else [items]):
             if isinstance(item, Rejection):
                 rejected.add(item)
             elif isinstance(item, Notice):
                 notices += 1
                 if notices <= _NOTICES_SHOWN:
                     _log.warning("In %s the platform says: %s", item.source, item.message)
-            else:
+            elif isinstance(item, Record):
                 records += 1
                 writer.add(item)
+            else:
+                raise UsageError(
+                    f"`items` takes the records of graph.records, and got a {type(item).__name__}. "
+                    "To load files, call `ingest`."
+                )
         changes = writer.finish()
     return Loaded(
         **asdict(changes),

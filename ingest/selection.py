@@ -3,10 +3,12 @@
 from collections import OrderedDict
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
-from datetime import UTC, datetime
+from datetime import UTC, date, datetime
 
+from graph.arguments import as_texts, set_fields
 from graph.errors import UsageError
 from graph.records import Tweet, User
+from ingest.bounds import parse_bound
 from ingest.keywords import Keywords
 from ingest.problems import Item
 
@@ -20,6 +22,7 @@ class Selection:
     """Tweets that hold any keyword, from `since` up to but not including `until`.
 
     A time without a zone is UTC. With either time set, a tweet that has no date is left out.
+    A day, given as text or as a `date`, is kept whole at either end, as on the command line.
     """
 
     keywords: tuple[str, ...] = ()
@@ -27,9 +30,23 @@ class Selection:
     until: datetime | None = None
 
     def __post_init__(self) -> None:
+        set_fields(
+            self,
+            keywords=as_texts(() if self.keywords is None else self.keywords, "keywords"),
+            since=_moment(self.since, "since"),
+            until=_moment(self.until, "until"),
+        )
         Keywords(self.keywords)
         if self.since and self.until and _aware(self.since) >= _aware(self.until):
             raise UsageError("The date range is empty: --since must not come after --until.")
+
+
+def _moment(value: object, name: str) -> datetime | None:
+    if value is None or isinstance(value, datetime):
+        return value
+    if isinstance(value, str | date):
+        return parse_bound(str(value), last=name == "until")
+    raise UsageError(f"`{name}` takes a date or a time, and got {value!r}.")
 
 
 EVERYTHING = Selection()

@@ -9,6 +9,7 @@ from analytics.errors import UnknownUserError
 from analytics.network import some
 from analytics.store import Topic, find_users
 from analytics.study.loading import Study
+from graph.arguments import as_texts, optional, set_fields
 
 log = logging.getLogger(__name__)
 
@@ -24,6 +25,13 @@ class Accounts:
     users: Collection[str] = ()
     listed: Collection[str] = ()
     bots: bool = False
+
+    def __post_init__(self) -> None:
+        set_fields(
+            self,
+            users=optional(as_texts, self.users, "users") or (),
+            listed=optional(as_texts, self.listed, "listed") or (),
+        )
 
 
 def require_users(topic: Topic, references: Collection[str]) -> dict[str, str]:

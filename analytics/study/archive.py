@@ -12,15 +12,15 @@ from analytics.study.results import (
     Effect,
     Ranking,
     Removals,
+    Result,
     Sensitivity,
     Summary,
     Trajectory,
 )
 
-Result = Summary | Ranking | Trajectory | Comparison | Sensitivity | Effect | Removals
 R = TypeVar("R", bound=Result)
 
-_NAMES = {
+_NAMES: dict[type[Result], str] = {
     Summary: "equilibrium",
     Ranking: "centrality",
     Trajectory: "simulate",
@@ -34,16 +34,21 @@ _NAMES = {
 def keep(
     topic: Topic,
     study: Study,
-    result: Result,
+    result: R,
     accounts: Collection[str] = (),
     values: UserValues | None = None,
-) -> None:
-    """Store a result in place of the last of its kind. `accounts` are the ids that it holds."""
+) -> R:
+    """Store a result in place of the last of its kind, and return it as stored.
+
+    `accounts` are the ids that it holds.
+    """
+    result = replace(result, unfinished_loads=study.basis.unfinished_loads)
     name = _NAMES[type(result)]
     if isinstance(result, Comparison):
         name += f":{result.goal.objective}"
     text = json.dumps(asdict(result), default=lambda number: number.item())
     save_analysis(topic, name, study.basis, text, set(accounts), values)
+    return result
 
 
 def kept(topic: Topic, kind: type[R]) -> list[Analysis[R]]:

@@ -8,6 +8,7 @@ from analytics.study.archive import keep
 from analytics.study.loading import load_study
 from analytics.study.results import Effect, Moved, Removal, Removals
 from analytics.study.scope import Scope
+from graph.arguments import as_settings
 from graph.progress import Progress, silent
 
 
@@ -20,6 +21,7 @@ def impact(
     progress: Progress = silent,
 ) -> Effect:
     """The equilibrium with these accounts and without them, and the `top` users who move most."""
+    accounts = as_settings(Accounts, accounts)
     study = load_study(topic, scope, progress)
     ids = covered_ids(topic, study, accounts)
     progress("Solving with and without the accounts", 0, None)
@@ -41,8 +43,7 @@ def impact(
         became_unreachable=found.became_unreachable,
         removed=tuple(ids),
     )
-    keep(topic, study, effect, [*ids, *names, *found.became_unreachable])
-    return effect
+    return keep(topic, study, effect, [*ids, *names, *found.became_unreachable])
 
 
 def rank_removals(
@@ -53,10 +54,10 @@ def rank_removals(
     progress: Progress = silent,
 ) -> Removals:
     """The stubborn accounts whose removal, each alone, would move the mean opinion most."""
+    among = None if among is None else as_settings(Accounts, among)
     study = load_study(topic, scope, progress)
     ids = None if among is None else covered_ids(topic, study, among)
     found = removing.rank_removals(study.model, top, ids, progress)
     names = names_of(topic, (removal.id for removal in found))
     removals = Removals(tuple(Removal(**vars(one), handle=names[one.id].handle) for one in found))
-    keep(topic, study, removals, names)
-    return removals
+    return keep(topic, study, removals, names)

@@ -111,4 +111,5 @@ def _basis(model: Model, snapshot: Snapshot, scope: Scope) -> Basis:
         stubborn=int(model.stubborn.sum()),
         solved=int(model.solved.sum()),
         unreachable=int(model.unreachable.sum()),
+        unfinished_loads=snapshot.unfinished_loads,
     )

@@ -33,8 +33,7 @@ def equilibrium(
         "role": roles.tolist(),
     }
     progress("Storing opinions", 0, None)
-    keep(topic, study, summary, values=UserValues(model.network.ids.tolist(), columns))
-    return summary
+    return keep(topic, study, summary, values=UserValues(model.network.ids.tolist(), columns))
 
 
 def summarise(study: Study, solved: solution.Equilibrium, threshold: float) -> Summary:
@@ -59,8 +58,7 @@ def centrality(
     columns = {"hic": _column(found.hic, reached), "hic_estimated": _column(~found.exact, reached)}
     values = UserValues(study.model.network.ids.tolist(), columns)
     progress("Storing centralities", 0, None)
-    keep(topic, study, ranking, [user.id for user in ranking.users], values)
-    return ranking
+    return keep(topic, study, ranking, [user.id for user in ranking.users], values)
 
 
 def rank(topic: Topic, study: Study, found: influence.Centrality) -> Ranking:
@@ -99,8 +97,7 @@ def simulate(
         found.equilibrium_mean,
         found.equilibrium_variance,
     )
-    keep(topic, study, trajectory)
-    return trajectory
+    return keep(topic, study, trajectory)
 
 
 def _column(values: Floats | Mask, known: Mask) -> list[object]:

@@ -24,6 +24,7 @@ from analytics.study.results import (
 from analytics.study.scope import Scope, goal_of, scope_of
 from analytics.study.targets import as_run
 from analytics.targeting import optimize
+from graph.arguments import as_settings
 from graph.errors import UsageError
 from graph.progress import Progress, silent
 
@@ -73,7 +74,7 @@ def overview(
     the latest with these settings, or ten targets chosen now.
     """
     latest = latest_settings(topic, run)
-    goal, scope = goal or latest[0], scope or latest[1]
+    goal, scope = as_settings(Goal, goal or latest[0]), scope or latest[1]
     if run is not None and (goal, scope) != latest:
         raise UsageError("A run has its own settings. Give either --run or the model's options.")
     stored = runs(topic)

@@ -6,8 +6,15 @@ from analytics.choices import Dynamics, Goal, Method
 from analytics.robustness import Variation
 
 
+@dataclass(frozen=True, kw_only=True)
+class Result:
+    """`unfinished_loads` names the files of which the topic held only a part at the time."""
+
+    unfinished_loads: tuple[str, ...] = ()
+
+
 @dataclass(frozen=True)
-class Summary:
+class Summary(Result):
     """The equilibrium of the solved users. `left_out` counts accounts that are not covered.
 
     `correlation` is with the users' own opinions, and None where that is not defined.
@@ -42,7 +49,7 @@ class Influencer:
 
 
 @dataclass(frozen=True)
-class Ranking:
+class Ranking(Result):
     """The users of highest centrality, all exact, and the number of others left as estimates."""
 
     users: tuple[Influencer, ...]
@@ -51,7 +58,7 @@ class Ranking:
 
 
 @dataclass(frozen=True)
-class Trajectory:
+class Trajectory(Result):
     """A simulation at its checkpoints. A distance is the root mean square from the equilibrium."""
 
     dynamics: Dynamics
@@ -73,7 +80,7 @@ class Curve:
 
 
 @dataclass(frozen=True)
-class Comparison:
+class Comparison(Result):
     """Every method on one goal. `restricted` says that exclusions or a candidate list applied."""
 
     goal: Goal
@@ -83,7 +90,7 @@ class Comparison:
 
 
 @dataclass(frozen=True)
-class Sensitivity:
+class Sensitivity(Result):
     """What k targets achieve as the analysis stands, and under each variation of it."""
 
     goal: Goal
@@ -115,7 +122,7 @@ class Moved:
 
 
 @dataclass(frozen=True)
-class Effect:
+class Effect(Result):
     """What some accounts do to the `compared` users, who are solved with and without them.
 
     `with_accounts` and `without_accounts` are mean opinions. `removed` holds the accounts' ids,
@@ -151,7 +158,7 @@ class Removal:
 
 
 @dataclass(frozen=True)
-class Removals:
+class Removals(Result):
     """Stubborn accounts, largest effect first."""
 
     ranking: tuple[Removal, ...]

@@ -8,11 +8,12 @@ import numpy as np
 
 from analytics import targeting
 from analytics.arrays import Floats
-from analytics.choices import Goal, Method, Placement, Search
+from analytics.choices import Goal, Method, Placement, Search, as_targets
 from analytics.store import Outcome, Parameters, Run, Target, Topic, find_run, names_of, save_run
 from analytics.study.accounts import require_users, resolve_search
 from analytics.study.loading import Study, load_study
 from analytics.study.scope import Scope, goal_of, scope_of
+from graph.arguments import as_settings
 from graph.progress import Progress, silent
 
 log = logging.getLogger(__name__)
@@ -42,6 +43,7 @@ def optimize(
     `against` names a run whose agents stay in place. The goal and the scope default to those of
     `starting_point`.
     """
+    search = as_settings(Search, search)
     study, goal, held = _prepare(topic, goal, scope, against, progress)
     search = resolve_search(topic, study, search)
     plan = targeting.optimize(study.model, k, goal, search, held.placements, progress)
@@ -59,8 +61,9 @@ def what_if(
 ) -> Run:
     """What these targets would do, in this order. It is stored only with `save`.
 
-    Each is an id or a handle, with its agent's opinion or None for the goal's.
+    Each is an id or a handle, alone or paired with its agent's opinion; None is the goal's.
     """
+    targets = as_targets(targets)
     study, goal, held = _prepare(topic, goal, scope, against, progress)
     ids = require_users(topic, [name for name, _ in targets])
     pairs = [(ids[name], agent) for name, agent in targets]
@@ -122,9 +125,10 @@ def _prepare(
     topic: Topic, goal: Goal | None, scope: Scope | None, against: str | None, progress: Progress
 ) -> tuple[Study, Goal, _Held]:
     default_goal, default_scope = starting_point(topic, against)
+    goal = default_goal if goal is None else as_settings(Goal, goal)
     study = load_study(topic, scope or default_scope, progress)
     held = _Held() if against is None else _hold(topic, find_run(topic, against))
-    return study, goal or default_goal, held
+    return study, goal, held
 
 
 def _hold(topic: Topic, run: Run) -> _Held:

@@ -81,7 +81,7 @@ def compare(
     with working_on(topic) as (opened, progress):
         comparisons = compare(opened, k, goals, search, model.scope(), progress)
     if as_json:
-        show_json({"comparisons": comparisons})
+        show_json({"comparisons": comparisons, "unfinished_loads": comparisons[0].unfinished_loads})
         return
     counts = sorted({0, 1, *(k * row // _ROWS_SHOWN for row in range(_ROWS_SHOWN + 1))})
     for comparison in comparisons:
@@ -183,6 +183,8 @@ def runs(
 
     with working_on(topic) as (opened, _):
         found = runs(opened) if run is None else [find_run(opened, run)]
+        if not found:
+            opened.warn_if_misspelt()
     if as_json:
         documents = list(map(run_document, found))
         show_json({"runs": documents} if run is None else documents[0])

@@ -2,6 +2,7 @@
 
 import sys
 from dataclasses import asdict, astuple
+from pathlib import Path
 from typing import Annotated
 
 import typer
@@ -11,6 +12,7 @@ from cli.options import DEFAULT_TOPIC, AsJson, TopicName
 from cli.output import command_line, say, show_facts, show_json, show_next, show_table
 from cli.parameters import read_parameters
 from cli.session import working_on
+from cli.wording import moment
 
 app = typer.Typer()
 
@@ -42,7 +44,41 @@ def status(topic: TopicName = DEFAULT_TOPIC, as_json: AsJson = False) -> None:
             "Runs": f"{held.runs:,} ({held.stale_runs:,} stale)",
         }
     )
+    for load in held.unfinished_loads:
+        state = "Loading now" if load.running else "Unfinished load"
+        say(f"{state}: {load.file}, begun {moment(load.started_at)}.", "yellow")
+    if not all(load.running for load in held.unfinished_loads):
+        say(
+            "The topic may hold only a part of an unfinished file. Run the same ingest again, or "
+            f"accept what is stored with: {command_line('dismiss', topic)}"
+        )
     show_next(held.next_step, topic)
+
+
+@app.command(rich_help_panel=_PANEL)
+def dismiss(
+    files: Annotated[
+        list[Path] | None,
+        typer.Argument(metavar="[FILE]...", help="Files or folders; by default all unfinished."),
+    ] = None,
+    topic: TopicName = DEFAULT_TOPIC,
+    as_json: AsJson = False,
+) -> None:
+    """Accept what an interrupted ingest stored, and end the warnings about it.
+
+    Example: stubborn dismiss --topic demo
+    """
+    from graph.loads import dismiss
+
+    with working_on(topic) as (opened, _):
+        dismissed = dismiss(opened, files or None)
+    if as_json:
+        show_json({"dismissed": dismissed})
+        return
+    for load in dismissed:
+        say(f"Dismissed {load.file}. What was stored of it is kept.")
+    if not dismissed:
+        say("No load of this topic was interrupted.")
 
 
 @app.command(rich_help_panel=_PANEL)

@@ -12,8 +12,10 @@ from cli.export.networks import NETWORK_WRITERS
 from cli.export.tables import TABLE_WRITERS, Table
 from graph import listing, runs
 from graph.analyses import analyses
+from graph.arguments import AnyPath, as_choice, as_path, as_settings, as_text, optional, set_fields
 from graph.errors import UsageError
 from graph.files import replacing
+from graph.loads import warn_of_unfinished
 from graph.progress import Progress, silent
 from graph.pseudonyms import pseudonymiser
 from graph.settle import settle
@@ -44,6 +46,13 @@ class Export:
     pseudonymise: bool = False
     with_rate: bool = False
 
+    def __post_init__(self) -> None:
+        set_fields(
+            self,
+            content=as_choice(Content, self.content, "content"),
+            run=optional(as_text, self.run, "run"),
+        )
+
 
 @dataclass(frozen=True)
 class Exported:
@@ -52,19 +61,24 @@ class Exported:
     file: Path
     content: str
     rows: int
+    unfinished_loads: tuple[str, ...] = ()
 
 
 USERS = Export()
 
 
-def export(topic: Topic, file: Path, what: Export = USERS, progress: Progress = silent) -> Exported:
+def export(
+    topic: Topic, file: AnyPath, what: Export = USERS, progress: Progress = silent
+) -> Exported:
     """Write a table (.csv, .parquet, .xlsx) or the network (.gexf, .graphml)."""
+    file, what = as_path(file, "file"), as_settings(Export, what)
     suffix = file.suffix.lower()
     if suffix not in TABLE_WRITERS and suffix not in NETWORK_WRITERS:
         endings = ", ".join([*TABLE_WRITERS, *NETWORK_WRITERS])
         raise UsageError(f"The name {file.name!r} gives no format. End it with one of {endings}.")
     topic.require_data()
     with replacing(file) as draft, topic.exclusive():
+        unfinished = warn_of_unfinished(topic)
         settle(topic)
         progress("Reading users", 0, None)
         users = listing.users_by_number(topic, what.with_rate)
@@ -83,7 +97,7 @@ def export(topic: Topic, file: Path, what: Export = USERS, progress: Progress = 
             nodes = _users(users, _ACCOUNT_COLUMNS | {"target_rank": int})
             with draft.open("w", encoding="utf-8") as text:
                 text.writelines(NETWORK_WRITERS[suffix](nodes, _follows(topic, users, progress)))
-            return Exported(file, "network", len(users))
+            return Exported(file, "network", len(users), unfinished)
         match what.content:
             case Content.USERS:
                 table = _users(users, _ACCOUNT_COLUMNS | {"label": int})
@@ -92,7 +106,7 @@ def export(topic: Topic, file: Path, what: Export = USERS, progress: Progress = 
             case Content.FOLLOWS:
                 table = _follows(topic, users, progress)
         TABLE_WRITERS[suffix](table, draft)
-    return Exported(file, table.name, table.size)
+    return Exported(file, table.name, table.size, unfinished)
 
 
 def _rank(user: dict[str, Any]) -> tuple[float, int, str]:

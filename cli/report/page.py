@@ -18,6 +18,7 @@ from cli.report.chart import Chart
 from cli.report.interactive import plotly_figure
 from cli.report.naming import Naming
 from cli.report.settings import Presentation
+from graph.arguments import AnyPath, as_path
 from graph.files import replacing
 from graph.progress import Progress, silent
 from graph.pseudonyms import pseudonymiser
@@ -36,11 +37,12 @@ class Written:
     run: str | None
     stale: bool
     figures: tuple[Path, ...]
+    unfinished_loads: tuple[str, ...] = ()
 
 
 def report(
     topic: Topic,
-    path: Path,
+    path: AnyPath,
     run: str | None = None,
     goal: Goal | None = None,
     scope: Scope | None = None,
@@ -48,6 +50,7 @@ def report(
     progress: Progress = silent,
 ) -> Written:
     """Write the page. `analytics.study.overview.overview` says which run it is about."""
+    path = as_path(path, "path")
     with replacing(path) as draft:
         found = overview(topic, run, goal, scope, progress)
         progress("Drawing", 0, None)
@@ -66,7 +69,8 @@ def report(
             "again for current targets.",
             found.run.id,
         )
-    return Written(path, path.stat().st_size, found.run.id, found.run.stale, figures)
+    unfinished = found.study.basis.unfinished_loads
+    return Written(path, path.stat().st_size, found.run.id, found.run.stale, figures, unfinished)
 
 
 def _other_goals(found: Overview) -> list[Run]:

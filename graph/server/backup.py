@@ -9,6 +9,7 @@ from dataclasses import dataclass
 from datetime import UTC, datetime
 from pathlib import Path
 
+from graph.arguments import AnyPath, as_path
 from graph.database import Database
 from graph.errors import FormatVersionError, StubbornError
 from graph.files import replacing
@@ -42,8 +43,9 @@ class Restored:
     replaced: Path | None
 
 
-def backup(file: Path, progress: Progress = silent) -> Backup:
+def backup(file: AnyPath, progress: Progress = silent) -> Backup:
     """Write the home to a file. The server stops meanwhile, since a dump needs it down."""
+    file = as_path(file, "file")
     if not ServerFolder.private().databases.exists():
         raise StubbornError(f"{home()} holds no database yet, so there is nothing to back up.")
     library = jars.install(jars.locked_jars(), progress)
@@ -65,8 +67,9 @@ def backup(file: Path, progress: Progress = silent) -> Backup:
     return Backup(file, file.stat().st_size)
 
 
-def restore(file: Path, replace: bool = False, progress: Progress = silent) -> Restored:
+def restore(file: AnyPath, replace: bool = False, progress: Progress = silent) -> Restored:
     """Make the home what the backup holds. What it held before is moved aside, not deleted."""
+    file = as_path(file, "file")
     with tempfile.TemporaryDirectory(prefix="restoring-", dir=locks_folder().parent) as scratch:
         progress("Reading the backup", 0, None)
         staged = Path(scratch)

@@ -2,8 +2,8 @@
 
 import logging
 from dataclasses import dataclass
-from pathlib import Path
 
+from graph.arguments import AnyPath, as_path
 from graph.progress import Progress, silent
 from graph.topic import Topic
 from ingest.classifier.extras import require_extra
@@ -23,11 +23,12 @@ class Evaluation(Scores):
     rejected: int
 
 
-def evaluate(topic: Topic, path: Path | str, progress: Progress = silent) -> Evaluation:
+def evaluate(topic: Topic, path: AnyPath, progress: Progress = silent) -> Evaluation:
     """Compare the classifier's opinions of the file's texts with their labels. Stores nothing."""
+    path = as_path(path, "path")
     require_extra("classify", "Evaluating a classifier")
     card = model(topic)
-    examples, rejected = labelled_text(Path(path))
+    examples, rejected = labelled_text(path)
 
     from ingest.classifier.model import Classifier
 

@@ -1,10 +1,12 @@
 """What can be chosen about training, distilling and scoring."""
 
 import math
+import os
 from dataclasses import dataclass
 from enum import StrEnum
 from pathlib import Path
 
+from graph.arguments import as_choice, as_path, as_text, optional, set_fields
 from graph.errors import UsageError
 
 DEFAULT_ENCODER = "sentence-transformers/all-MiniLM-L6-v2"
@@ -43,6 +45,14 @@ class Training:
     anti_class: str | None = None
 
     def __post_init__(self) -> None:
+        is_folder = isinstance(self.encoder, os.PathLike)
+        set_fields(
+            self,
+            encoder=str((as_path if is_folder else as_text)(self.encoder, "encoder")),
+            source=optional(as_path, self.source, "source"),
+            pro_class=optional(as_text, self.pro_class, "pro_class"),
+            anti_class=optional(as_text, self.anti_class, "anti_class"),
+        )
         _check_budget_and_seed(self.minutes, self.seed)
         if not self.encoder.strip():
             raise UsageError(f"--encoder is empty. Give a hub id, a folder or {SCRATCH}.")
@@ -81,6 +91,13 @@ class Scoring:
 
     scheduler: str | None = None
     precision: Precision = Precision.AUTO
+
+    def __post_init__(self) -> None:
+        set_fields(
+            self,
+            scheduler=optional(as_text, self.scheduler, "scheduler"),
+            precision=as_choice(Precision, self.precision, "precision"),
+        )
 
 
 def _check_budget_and_seed(minutes: float, seed: int) -> None:

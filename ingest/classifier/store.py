@@ -31,8 +31,9 @@ def model(topic: Topic) -> ModelCard:
     if card := current_card(topic):
         return card
     raise StubbornError(
-        f"The topic {topic.name!r} has no classifier yet. Make one with `stubborn train`, after "
-        "`stubborn label`, or from labelled text with `stubborn train --from FILE`."
+        f"The topic {topic.name!r} has no classifier yet.{topic.suggestion()} Make one with "
+        "`stubborn train`, after `stubborn label`, or from labelled text with "
+        "`stubborn train --from FILE`."
     )
 
 

@@ -7,7 +7,9 @@ from functools import partial
 
 import numpy as np
 
+from graph.arguments import as_settings
 from graph.labels import labels_of_authors
+from graph.loads import warn_of_unfinished
 from graph.progress import Progress, silent
 from graph.topic import Topic
 from ingest.classifier.budget import Budget
@@ -32,9 +34,11 @@ def train(topic: Topic, settings: Training = Training(), progress: Progress = si
     The same data, settings and seed give the same model on one machine, unless the card says
     that the time budget was hit. A failure leaves the previous classifier in place.
     """
+    settings = as_settings(Training, settings)
     require_extra("classify", "Training a classifier")
     if settings.as_is:
         return _adopt(topic, settings, progress)
+    warn_of_unfinished(topic)
     recipe = _recipe(topic, settings)
     material = gather(topic, settings, progress)
 
@@ -82,6 +86,7 @@ def is_current(topic: Topic, settings: Training = Training()) -> bool:
 
     New tweets alone do not outdate it. This reads the labelled users, and loads no model.
     """
+    settings = as_settings(Training, settings)
     try:
         card = current_card(topic)
     except DamagedModelError:

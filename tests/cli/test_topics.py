@@ -2,6 +2,7 @@ import pytest
 
 from cli.parameters import read_parameters
 from graph.records import Follows, Tweet, User
+from graph.topic import Topic
 from ingest.load import load
 from tests.contents import users
 
@@ -90,3 +91,14 @@ def test_markup_and_escape_codes_stay_text_in_the_terminal(stubborn, topic):
 )
 def test_parameters_keep_numbers_as_numbers_and_ids_as_text(assignment, cypher, value):
     assert read_parameters([assignment], cypher) == {"x": value}
+
+
+@pytest.mark.parametrize(
+    "arguments",
+    ["status", "runs", "runs 1", "dismiss", "drop", "equilibrium", "model", "forget --user 1"],
+)
+def test_a_misspelt_topic_gets_the_near_name(command, database, arguments):
+    load(Topic(database, "Référendum"), [User("1")])
+    outcome = command(*arguments.split(), "--topic", "referendum")
+    assert outcome.stderr.count("Did you mean 'Référendum'?") == 1
+    assert "Did you mean" not in command(*arguments.split(), "--topic", "unlike").stderr

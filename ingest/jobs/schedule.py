@@ -1,10 +1,8 @@
 """When jobs run: intervals, cron lines, and the loop that keeps to them."""
 
 import logging
-import re
 import threading
 from collections.abc import Callable, Sequence
-from contextlib import suppress
 from dataclasses import dataclass
 from datetime import UTC, datetime, timedelta
 from typing import Self
@@ -12,23 +10,16 @@ from zoneinfo import ZoneInfo
 
 from apscheduler.schedulers.background import BackgroundScheduler
 from apscheduler.triggers.base import BaseTrigger
-from apscheduler.triggers.combining import OrTrigger
-from apscheduler.triggers.cron import CronTrigger
 from apscheduler.triggers.interval import IntervalTrigger
 from pydantic import model_validator
+from tzlocal import get_localzone
 
 from graph.errors import StubbornError
+from ingest.jobs.cron import CronTrigger
 from ingest.sources.sections import Duration, Section
 
 _log = logging.getLogger(__name__)
 
-_DAYS = ("sun", "mon", "tue", "wed", "thu", "fri", "sat")
-_SHORTHANDS = {
-    "@hourly": "0 * * * *",
-    "@daily": "0 0 * * *",
-    "@weekly": "0 0 * * 0",
-    "@monthly": "0 0 1 * *",
-}
 # Windows delivers Ctrl-C only between waits.
 _LONGEST_WAIT_SECONDS = 0.5
 
@@ -61,7 +52,7 @@ class Schedule(Section):
         if self.every:
             return IntervalTrigger(seconds=self.every.total_seconds(), timezone=UTC)
         try:
-            return _cron_trigger(str(self.cron).strip().lower(), zone)
+            return CronTrigger(str(self.cron), zone or get_localzone())
         except ValueError:
             raise ValueError(
                 f"{self.cron!r} is not a cron line; give minute, hour, day, month and weekday, "
@@ -110,35 +101,3 @@ def _attempt(job: Job) -> None:
         job.work()
     except (StubbornError, OSError) as error:
         _log.warning("%s did not run, and stays on its schedule: %s", job.name, error)
-
-
-def _cron_trigger(line: str, zone: ZoneInfo | None) -> BaseTrigger:
-    minute, hour, day, month, weekday = _SHORTHANDS.get(line, line).split()
-
-    def on(days: str, weekdays: str) -> BaseTrigger:
-        return CronTrigger(
-            minute=minute, hour=hour, day=days, month=month, day_of_week=weekdays, timezone=zone
-        )
-
-    weekdays = ",".join(name for part in weekday.split(",") for name in _weekdays(part))
-    if day.startswith("*") or weekday.startswith("*"):
-        return on(day, weekdays)
-    # Given both, cron runs on either, where APScheduler would want both at once.
-    return OrTrigger([on(day, "*"), on("*", weekdays)])
-
-
-def _weekdays(part: str) -> list[str]:
-    """By name, because cron counts from Sunday and APScheduler from Monday."""
-    match = re.fullmatch(r"(\w+)(?:-(\w+))?(?:/(\d+))?", part.replace("*", "0-6"))
-    if not match:
-        raise ValueError(part)
-    first, last = _weekday(match[1]), _weekday(match[2] or match[1])
-    if last < first:
-        last += 7
-    return [_DAYS[number % 7] for number in range(first, last + 1, int(match[3] or 1))]
-
-
-def _weekday(name: str) -> int:
-    with suppress(ValueError):
-        return _DAYS.index(name)
-    return range(8).index(int(name))

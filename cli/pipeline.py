@@ -4,16 +4,22 @@ It lives here because it joins `ingest` and `analytics`, which do not import eac
 """
 
 from collections.abc import Callable
+from dataclasses import replace
 from datetime import UTC, datetime
 from functools import partial
 from pathlib import Path
 
+from analytics.choices import Goal, Search
+from analytics.study.scope import Scope, goal_of, scope_of
 from cli.planned_analyses import Planned, planned_analyses, planned_report
-from cli.wording import counted
+from cli.wording import counted, finding
 from graph.analyses import analyses
+from graph.arguments import AnyPath, as_path
 from graph.jobs import Cursors, JobRun, Status
+from graph.loads import unfinished_loads
+from graph.lookup import find_users
 from graph.progress import Progress, silent
-from graph.runs import runs
+from graph.runs import Run, runs
 from graph.settle import settle
 from graph.topic import Topic
 from ingest.classifier.scoring import score
@@ -38,13 +44,13 @@ def check(path: Path) -> Config:
     return config
 
 
-def run(topic: Topic, path: Path | str, progress: Progress = silent) -> JobRun:
+def run(topic: Topic, path: AnyPath, progress: Progress = silent) -> JobRun:
     """Do what the config file asks, and return the run as the history has it.
 
     A step that fails does not raise: it and the run get the status `failed`. Raises
     AlreadyRunningError while another run holds the topic.
     """
-    path = Path(path).absolute()
+    path = as_path(path, "path").absolute()
     config = check(path)
     with recording(topic, path) as journal:
         _Pipeline(topic, config, progress).run(journal)
@@ -109,13 +115,33 @@ class _Pipeline:
         return Outcome(Status.DONE, f"Scored {counted(scored, 'tweet')}.") if scored else _UNCHANGED
 
     def _analyse(self, planned: Planned) -> Outcome:
+        match planned.settings:
+            case Scope() as scope, Goal() as goal, Search() as search, int(k) if (
+                planned.name.startswith("optimize")
+            ):
+                is_its_run = partial(_answers, self._topic, scope, goal, search, k)
+                planned = replace(planned, work=partial(self._store_one_run, planned, is_its_run))
         # A command given by hand, with other options, may have replaced the stored result.
         return self._once(planned, partial(self._times_of, planned.name))
+
+    def _store_one_run(
+        self, planned: Planned, is_its_run: Callable[[Run], bool], topic: Topic, progress: Progress
+    ) -> str:
+        """Runs add up, so one that a killed job stored, and did not mark as done, is taken over."""
+        key, stored = _key(planned), runs(topic)
+        earlier = self._done[key].get("runs_before", len(stored))
+        for found in stored[earlier:]:
+            if not found.stale and is_its_run(found):
+                return f"{finding(found)} Stored as {found.id}."
+        self._done.save({key: {"runs_before": len(stored)}})
+        return planned.work(topic, progress)
 
     def _report(self, table: Report) -> Outcome:
         def inputs_and_page() -> object:
             written = table.path.is_file() and table.path.stat().st_mtime_ns
-            return self._times_of(""), len(runs(self._topic)), written
+            # The page names unfinished loads, which can be dismissed with no change to the data.
+            unfinished = (load.file for load in unfinished_loads(self._topic))
+            return self._times_of(""), len(runs(self._topic)), written, *unfinished
 
         return self._once(planned_report(self._config, table), inputs_and_page)
 
@@ -125,7 +151,7 @@ class _Pipeline:
 
     def _once(self, planned: Planned, stored: Callable[[], object]) -> Outcome:
         """Do the work, unless the data and what is `stored` are as it last left them."""
-        key = f"{planned.name}/{fingerprint(planned.settings)}"
+        key = _key(planned)
         settle(self._topic)
         revision = self._topic.state().revision
         if self._done[key] == {"revision": revision, "stored": fingerprint(stored())}:
@@ -133,6 +159,27 @@ class _Pipeline:
         summary = planned.work(self._topic, self._progress)
         self._done.save({key: {"revision": revision, "stored": fingerprint(stored())}})
         return Outcome(Status.DONE, summary)
+
+
+def _key(planned: Planned) -> str:
+    return f"{planned.name}/{fingerprint(planned.settings)}"
+
+
+def _answers(topic: Topic, scope: Scope, goal: Goal, search: Search, k: int, run: Run) -> bool:
+    """Whether the run is what these settings ask for, and not one that was made by hand."""
+    asked = run.parameters
+    excluded = set(find_users(topic, search.exclude).values())
+    candidates = set(find_users(topic, search.candidates or ()).values())
+    return (
+        (asked.k, asked.method, asked.against) == (k, search.method, ())
+        and scope_of(run.basis) == scope
+        and goal_of(run) == replace(goal, agent_rate=goal.agent_rate or asked.agent_rate)
+        and asked.shortlist in (None, search.shortlist)
+        and (asked.candidates is None) == (search.candidates is None)
+        and candidates.issuperset(asked.candidates or ())
+        and excluded.issuperset(asked.exclude)
+        and excluded.isdisjoint(target.id for target in run.targets)
+    )
 
 
 def _outcome_of(fetched: Fetched) -> Outcome:

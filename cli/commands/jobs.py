@@ -47,10 +47,13 @@ def run(
     Example: stubborn run topic.toml
     """
     from cli.pipeline import check
+    from ingest.jobs.config_file import require_inputs
 
     config = check(file)
     topic = _topic_of(config, topic, context)
     if check_only:
+        # A real run goes on without them, since its other steps may still work.
+        require_inputs(file, config)
         settings = config.model_dump(mode="json", by_alias=True, serialize_as_any=True)
         if as_json:
             show_json(settings | {"topic": topic})

@@ -1,5 +1,6 @@
 """Reading a config file, and saying what is wrong with one."""
 
+import os
 import re
 import tomllib
 from collections.abc import Iterator, Mapping
@@ -13,8 +14,10 @@ from graph.errors import FormatVersionError, UsageError
 from ingest.formats.decoding import read_text
 from ingest.formats.errors import FormatError
 from ingest.jobs.config import CONFIG_FORMAT, Config
+from ingest.sources.flags import in_keys
+from ingest.sources.folder import Folder
 from ingest.sources.kinds import KINDS
-from ingest.sources.sections import Section, in_keys
+from ingest.sources.sections import Section
 
 _PLAIN_WORDS = {
     "missing": "this key is required",
@@ -29,8 +32,10 @@ def read_config(path: Path) -> Config:
     try:
         text = read_text(path)
     except FormatError as error:
+        if not (path.is_file() and os.access(path, os.R_OK)):
+            raise
         # TOML has one encoding, so there is no option here that names another.
-        raise FormatError(re.sub(r", or give --encoding.*", ".", str(error))) from None
+        raise UsageError(re.sub(r", or give --encoding.*", ".", str(error))) from None
     try:
         document = tomllib.loads(text)
     except (ValueError, RecursionError) as error:
@@ -50,6 +55,31 @@ def read_config(path: Path) -> Config:
             f"{path} asks for nothing. Add [[sources]], or a table such as [analysis]."
         )
     return config
+
+
+def require_inputs(path: Path, config: Config) -> None:
+    """Raise UsageError unless every folder and file that the config at `path` reads is there."""
+    folders = {
+        f"sources no. {number}, path": source.path
+        for number, source in enumerate(config.sources, 1)
+        if isinstance(source, Folder)
+    }
+    files = {"labels, file": config.labels and config.labels.file}
+    if classifier := config.classifier:
+        files["classifier, from"] = classifier.source
+        # Any other name may be a model on the hub.
+        if Path(classifier.encoder).is_absolute():
+            folders["classifier, encoder"] = Path(classifier.encoder)
+    faults = [f"{key}: there is no folder {at}" for key, at in folders.items() if not at.is_dir()]
+    faults += [
+        f"{key}: there is no file {at}" for key, at in files.items() if at and not at.exists()
+    ]
+    if faults:
+        listed = "".join(f"\n  {fault}" for fault in faults)
+        raise UsageError(
+            f"{path} cannot be used:{listed}\nMake what is missing, or correct its path, which is "
+            "taken from this file's folder."
+        )
 
 
 @contextmanager

@@ -6,9 +6,9 @@ from contextlib import contextmanager, suppress
 from dataclasses import dataclass, replace
 from datetime import UTC, datetime
 from pathlib import Path
-from typing import NamedTuple
+from typing import NamedTuple, SupportsIndex
 
-from graph.errors import FormatVersionError, ServerError, StubbornError
+from graph.errors import FormatVersionError, ServerError, StubbornError, UsageError
 from graph.jobs import JobRun, Status, Step, job_is_running, job_lock, job_runs, save_job_run
 from graph.topic import Topic
 
@@ -46,6 +46,8 @@ class History:
 
 def history(topic: Topic, last: int = 10) -> History:
     """The topic's job history. Errors are drawn from every run that is kept."""
+    if not isinstance(last, SupportsIndex):
+        raise UsageError(f"`last` takes a number of runs, and got {last!r}.")
     # Asked on both sides of the read, since a run may begin or end during it.
     was_running = job_is_running(topic)
     runs = job_runs(topic)

@@ -7,6 +7,7 @@ from contextlib import suppress
 from datetime import timedelta
 from fnmatch import fnmatchcase
 from pathlib import Path
+from typing import Literal
 
 from pydantic import Field
 
@@ -14,13 +15,19 @@ from graph.errors import ServerError, StubbornError
 from graph.jobs import State
 from ingest.files import ingest
 from ingest.formats.discovery import is_ignored
-from ingest.formats.errors import NotData
+from ingest.formats.errors import NotData, UnknownHeader
 from ingest.formats.options import DateOrder, DecimalMark, Kind, ReadOptions
 from ingest.selection import Selection
+from ingest.sources.flags import in_keys
 from ingest.sources.harvest import Harvest, fingerprint
 from ingest.sources.http import SourceError
-from ingest.sources.sections import Count, Duration, Location, Word, Words, in_keys
+from ingest.sources.sections import Count, Duration, Location, Word, Words
 from ingest.sources.source import Source
+
+# An archive is here because it fails only for a table within it.
+_TABLE_SUFFIXES = frozenset(
+    [".csv", ".tsv", ".xlsx", ".parquet", ".json", ".jsonl", ".ndjson", ".zip", ".tar", ".tgz"]
+)
 
 
 class Folder(Source):
@@ -35,7 +42,7 @@ class Folder(Source):
     holds: Kind | None = None
     reverse: bool = False
     owner: Word | None = None
-    columns: dict[str, Word] = Field(default_factory=dict)
+    columns: dict[str, Word | Literal[""]] = Field(default_factory=dict)
     encoding: str | None = None
     date_order: DateOrder | None = None
     decimal: DecimalMark | None = None
@@ -104,17 +111,26 @@ class Folder(Source):
                     allow_unmatched=self.allow_unmatched,
                     progress=harvest.progress,
                 )
-            except NotData as error:
-                harvest.warn(f"passed over: {error}")
-                harvest.store((), 0, cursors)
             except ServerError:
                 raise
             except (StubbornError, OSError) as error:
                 message = in_keys(str(error))
-                failed[file] = message if file.name in message else f"{file.name}: {message}"
+                message = message if file.name in message else f"{file.name}: {message}"
+                if _is_stray(file, error):
+                    harvest.warn(f"passed over: {message}")
+                    harvest.store((), 0, cursors)
+                else:
+                    failed[file] = message
             else:
                 harvest.count(loaded, loaded.records, cursors)
         return failed
+
+
+def _is_stray(file: Path, error: Exception) -> bool:
+    """Whether the file is no data, like a page of notes, and not data that needs mending."""
+    if isinstance(error, UnknownHeader):
+        return _TABLE_SUFFIXES.isdisjoint(suffix.lower() for suffix in file.suffixes)
+    return isinstance(error, NotData)
 
 
 def _key(file: Path) -> str:

@@ -31,7 +31,6 @@ _UNITS = {
 _DURATION_PART = r"(\d+(?:\.\d+)?)\s*([a-z]+)\s*"
 # A century means never, and still fits every date that it is added to.
 _LONGEST_SECONDS = 36_500 * 86_400
-_OTHER_NAMES = {"kind": "holds", "column": "columns"}
 _SECRET_KEYS = re.compile("token|password|secret|bearer|api_key")
 
 
@@ -45,13 +44,6 @@ def suggestion(word: str, known: Iterable[str]) -> str:
 def plain_key(key: str) -> str:
     """A key as the settings spell it, so that a flag's spelling serves too."""
     return key.strip().lower().replace("-", "_")
-
-
-def in_keys(message: str) -> str:
-    """A message that names a command's flags, with the keys that stand for them instead."""
-    return re.sub(
-        r"(?<!\S)--([a-z-]+)", lambda flag: _OTHER_NAMES.get(flag[1], plain_key(flag[1])), message
-    )
 
 
 class Section(BaseModel):

@@ -126,3 +126,28 @@ def test_sigterm_ends_a_rate_limit_wait_cleanly(stubborn, topic, waiting, name, 
     assert process.wait(30) == status
     assert "Traceback" not in process.stderr.read()
     assert (history(stubborn), len(tweets(topic))) == (["stopped"], 100)
+
+
+@pytest.mark.parametrize(
+    ("text", "fault"),
+    [
+        ('sources = {kind = "folder", path = "in"}', "sources no. 1, path: there is no folder"),
+        ('labels.file = "in"', "labels, file: there is no file"),
+        ('classifier.from = "in"', "classifier, from: there is no file"),
+        ('classifier.encoder = "./in"', "classifier, encoder: there is no folder"),
+    ],
+)
+def test_a_check_fails_until_what_the_file_reads_is_there(command, tmp_path, text, fault):
+    (config := tmp_path / "topic.toml").write_text(text)
+    outcome = command("run", config, "--check")
+    assert (outcome.status, fault in outcome.stderr) == (2, True)
+    (tmp_path / "in").mkdir() if "no folder" in fault else (tmp_path / "in").touch()
+    assert command("run", config, "--check").status == 0
+
+
+@pytest.mark.parametrize(
+    "content", ['keywords = ["выборы", "референдум"]'.encode("cp1251"), bytes(range(256))]
+)
+def test_a_file_that_is_not_utf_8_is_a_mistake_in_the_file(command, tmp_path, content):
+    (config := tmp_path / "topic.toml").write_bytes(content)
+    assert command("run", config).status == 2

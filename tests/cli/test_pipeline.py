@@ -3,8 +3,11 @@ import os
 
 import pytest
 
+from analytics.study import targets
 from cli.analysis_options import ModelOptions
 from cli.pipeline import run
+from graph.errors import UsageError
+from graph.loads import dismiss, recording
 from graph.runs import runs
 from ingest.debate import ANTI_KEYWORDS, PRO_KEYWORDS, write_debate
 from ingest.jobs.config import Analysis
@@ -79,6 +82,11 @@ def test_the_report_is_written_when_it_is_outdated_or_missing(topic, statuses, t
     config, page = '[optimize]\nk = 2\n[report]\npath = "out/r.html"', tmp_path / "out" / "r.html"
     assert statuses(config)["report"] == "done"
     assert set(statuses(config).values()) == {"unchanged"}
+    with pytest.raises(KeyboardInterrupt), recording(topic, {"cut.csv": tmp_path / "topic.toml"}):
+        raise KeyboardInterrupt
+    assert (statuses(config)["report"], "cut.csv" in page.read_text("utf-8")) == ("done", True)
+    dismiss(topic)
+    assert (statuses(config)["report"], "cut.csv" in page.read_text("utf-8")) == ("done", False)
     page.unlink()
     assert statuses(config + "\npseudonymise = true")["report"] == "done"
     assert small_debate.IDS[20] not in page.read_text(encoding="utf-8")
@@ -118,3 +126,33 @@ def test_raw_files_become_targets_and_new_tweets_are_scored_without_retraining(
     (inbox / "who.csv").write_text(f"id,description\nnewcomer,{PRO_KEYWORDS[0]}\n")
     assert statuses(config) == first | {"train": "unchanged"}
     assert len(runs(topic)) == 2
+
+
+@pytest.mark.parametrize(("stored", "by_hand", "total"), [(True, 0, 1), (False, 3, 2)])
+def test_a_job_that_is_stopped_around_its_run_stores_it_once(
+    topic, statuses, monkeypatch, stored, by_hand, total
+):
+    def stopped(*arguments, **options):
+        if stored:
+            optimize(*arguments, **options)
+        raise KeyboardInterrupt
+
+    small_debate.store(topic)
+    optimize = targets.optimize
+    config = f'[optimize]\nk = 2\nexclude = ["{small_debate.IDS[20]}"]'
+    with monkeypatch.context() as patch, pytest.raises(KeyboardInterrupt):
+        patch.setattr(targets, "optimize", stopped)
+        statuses(config)
+    if by_hand:
+        optimize(topic, by_hand)
+    assert [statuses(config)["optimize mean"] for _ in "12"] == ["done", "unchanged"]
+    assert (len(runs(topic)), runs(topic)[-1].parameters.k) == (total, 2)
+
+
+def test_the_path_may_be_text_and_anything_else_is_refused(topic, tmp_path, monkeypatch):
+    small_debate.store(topic)
+    monkeypatch.setenv("HOME", str(tmp_path))
+    (tmp_path / "topic.toml").write_text("[analysis]")
+    assert run(topic, "~/topic.toml").status == "done"
+    with pytest.raises(UsageError, match="takes a path"):
+        run(topic, ["topic.toml"])

@@ -1,6 +1,7 @@
 """The two promises, for every release: its programs keep working, and its stores keep opening."""
 
 import json
+import shutil
 from pathlib import Path
 
 import pytest
@@ -53,7 +54,8 @@ def test_every_public_name_argument_field_and_flag_is_still_there(release):
 def test_the_store_opens_whole(release, restored, command, tmp_path):
     for arguments, then in read(release / "readings.json"):
         assert narrowed(command(*arguments, "--json").json, then) == then
-    assert command("run", release / "topic.toml", "--check").status == 0
+    (tmp_path / "inbox").mkdir()
+    assert command("run", shutil.copy(release / "topic.toml", tmp_path), "--check").status == 0
     assert command("report", "-o", tmp_path / "report.html").status == 0
 
     with open_topic("kept") as topic:

@@ -34,14 +34,15 @@ def is_list(value: Any) -> bool:
 
 def reply_items(reply: dict[str, Any], origin: Origin) -> Iterator[Item]:
     """The items of a status, an account or a search."""
-    for account in (reply, *list_at(reply, "accounts")):
-        yield from web_domain_of(account)
     if is_list(reply):
+        yield from web_domain_of(reply)
         yield from origin.users([reply], user_of)
     elif "account" in reply:
         yield from status_items(reply, origin)
     else:
-        yield from origin.each(list_at(reply, "accounts"), lambda account: [user_of(account)])
+        yield from origin.each(
+            list_at(reply, "accounts"), lambda one: [*web_domain_of(one), user_of(one)]
+        )
         yield from origin.each(list_at(reply, "statuses"), _status_items)
 
 
@@ -75,7 +76,7 @@ def web_domain_of(account: Any, domain: str | None = None) -> list[WebDomain]:
     """
     name, _, remote = text_at(account, "acct").lower().removeprefix("@").partition("@")
     url = text_at(account, "url", "uri").lower()
-    if not (host := _HOST.match(url)):
+    if not ((remote or domain) and (host := _HOST.match(url))):
         return []
     if remote:
         is_its_server = host[1].endswith(f".{remote}") and url == f"{host[0]}/@{name}"
@@ -90,8 +91,9 @@ def _status_items(status: Any) -> Iterator[Item]:
     original = at(status, "reblog")
     shown = original or status
     parts = plain(text_at(shown, "spoiler_text")), from_html(text_at(shown, "content"))
-    for account in (at(status, "account"), at(original, "account")):
-        yield from web_domain_of(account)
+    yield from web_domain_of(status["account"])
+    if original:
+        yield from web_domain_of(at(original, "account"))
     yield replace(author, seen_at=time or EPOCH)
     yield Tweet(
         id_at(status, "status's URI", "uri", "url"),

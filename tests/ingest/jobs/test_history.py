@@ -50,3 +50,8 @@ def test_the_last_error_outlives_the_runs_shown_and_says_when_it_is_resolved(top
     assert [(last.run, last.error, last.resolved) for last in past.last_errors] == [
         (2, "new", True)
     ]
+
+
+def test_anything_but_a_number_of_runs_is_refused(topic):
+    with pytest.raises(StubbornError, match="number of runs"):
+        history(topic, "brexit")

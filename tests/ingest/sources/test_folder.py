@@ -99,3 +99,20 @@ def test_a_cap_stops_between_files(tmp_path, watch):
 
 def test_a_missing_folder_is_named(tmp_path, watch):
     assert "absent" in watch(path=tmp_path / "absent").errors[0]
+
+
+@pytest.mark.parametrize("notes", ["todo", "Collected in March.\nAsk about the missing week."])
+def test_stray_notes_are_passed_over_with_one_warning(tmp_path, watch, notes):
+    (tmp_path / "notes.txt").write_text(notes)
+    (tmp_path / "a.csv").write_text(table(1))
+    fetched = watch()
+    assert (fetched.tweets, fetched.errors) == (1, [])
+    assert "notes.txt" in fetched.warnings[0]
+    assert watch().warnings == []
+
+
+def test_a_table_with_an_unknown_header_fails_with_advice_in_the_files_own_terms(tmp_path, watch):
+    (tmp_path / "a.csv").write_text("foo,bar,baz\n1,hello there,x\n")
+    (error,) = watch().errors
+    assert ("columns = {" in error, " --" in error) == (True, False)
+    assert watch(columns={"author": "foo", "text": "bar"}).tweets == 1

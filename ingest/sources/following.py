@@ -2,7 +2,7 @@
 
 import time
 from abc import abstractmethod
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import timedelta
 from itertools import chain
@@ -57,38 +57,36 @@ class FollowingLists(Api):
     def user_of(self, entry: Any) -> User:
         """The profile of an entry in a list."""
 
-    def names_to_ask_by(self, harvest: Harvest) -> Callable[[str], str]:
-        """What the platform calls an account, given what the topic or `accounts` calls it."""
-        return str
+    def wanted(self, harvest: Harvest) -> Sequence[str]:
+        """The accounts whose lists to fetch, as the platform calls them."""
+        return self.accounts or authors(harvest.topic, self.account_ids, self.min_tweets)
 
     def collect(self, harvest: Harvest) -> None:
         due = self._due(harvest)
         if not due:
             return
-        name_of = self.names_to_ask_by(harvest)
         with self.connect() as client:
             for account in due:
-                self._walk(client, harvest, account, name_of(account))
+                self._walk(client, harvest, account)
                 if harvest.fetched.capped:
                     return
 
     def _due(self, harvest: Harvest) -> list[str]:
         """A list that was begun comes first, then those never fetched, then the oldest."""
-        accounts = self.accounts or authors(harvest.topic, self.account_ids, self.min_tweets)
-        states = {account: harvest.cursors[fingerprint(account)] for account in accounts}
+        states = {name: harvest.cursors[fingerprint(name)] for name in self.wanted(harvest)}
         limit = time.time() - self.refresh.total_seconds()
         due = [account for account, state in states.items() if state.get("fetched_at", 0) <= limit]
         return sorted(
             due, key=lambda a: ("position" not in states[a], states[a].get("fetched_at", 0))
         )
 
-    def _walk(self, client: Client, harvest: Harvest, account: str, name: str) -> None:
+    def _walk(self, client: Client, harvest: Harvest, account: str) -> None:
         key = fingerprint(account)
         resumed = "position" in harvest.cursors[key]
         while size := harvest.room(self.page_size):
             position = harvest.cursors[key].get("position", {})
             try:
-                page = self.page(client, name, position, size)
+                page = self.page(client, account, position, size)
             except UnavailableError as error:
                 harvest.warn(f"the list of {account} is not available: {error}")
                 harvest.store((), 0, _without_pages(harvest, key, {"fetched_at": time.time()}))

@@ -97,8 +97,8 @@ class MastodonFollowing(FollowingLists):
     page_size = 80
     account_ids = r"[^@\s]+@[^@\s]+"
 
-    def names_to_ask_by(self, harvest: Harvest) -> Callable[[str], str]:
-        return Addresses(harvest.topic).true_address
+    def wanted(self, harvest: Harvest) -> list[str]:
+        return list(map(Addresses(harvest.topic).true_address, super().wanted(harvest)))
 
     def page(self, client: Client, account: str, position: State, size: int) -> ListPage:
         assert isinstance(client, MastodonClient)

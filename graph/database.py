@@ -11,6 +11,7 @@ from neo4j import exceptions
 from graph.errors import ServerError
 
 PING = "MATCH (t:Topic) RETURN count(t)"
+COUNT_TRANSACTIONS = "SHOW TRANSACTIONS YIELD transactionId RETURN count(*)"
 
 _CONNECT_SECONDS = 10
 
@@ -43,6 +44,11 @@ class Database:
         """Raise ServerError unless the database answers."""
         with self.session() as session:
             session.run(PING).consume()
+
+    def is_busy(self) -> bool:
+        """Whether any transaction is open, besides the one that asks."""
+        with self.session() as session:
+            return bool(session.run(COUNT_TRANSACTIONS).value()[0] > 1)
 
     @contextmanager
     def session(self, *, write: bool = False, fetch_size: int = -1) -> Iterator[neo4j.Session]:

@@ -10,6 +10,11 @@ import platformdirs
 
 from graph.files import replacing
 
+SERVERS = "servers"
+"""Within `models` and `rejects`, holds a folder for each server but the private one."""
+REPLACED = "replaced-"
+"""Begins the name of a folder that holds what a restore replaced."""
+
 _APPLICATION = "stubborn-agents"
 
 
@@ -23,14 +28,14 @@ def cache() -> Path:
     return _folder("STUBBORN_CACHE", platformdirs.user_cache_path(_APPLICATION, appauthor=False))
 
 
-def models_folder(topic_name: str) -> Path:
-    """A topic's classifiers."""
-    return home() / "models" / _file_name(topic_name)
+def models_folder(topic_name: str, server: str | None = None) -> Path:
+    """A topic's classifiers, on the server with this key or else the private one."""
+    return _topic_folder("models", topic_name, server)
 
 
-def rejects_folder(topic_name: str) -> Path:
-    """The lists of a topic's rejected rows."""
-    return home() / "rejects" / _file_name(topic_name)
+def rejects_folder(topic_name: str, server: str | None = None) -> Path:
+    """The lists of a topic's rejected rows, on the server with this key or else the private one."""
+    return _topic_folder("rejects", topic_name, server)
 
 
 def locks_folder() -> Path:
@@ -65,6 +70,10 @@ def write_privately(path: Path, text: str) -> None:
 
 def _folder(variable: str, default: Path) -> Path:
     return Path(os.environ.get(variable) or default).expanduser().resolve()
+
+
+def _topic_folder(kind: str, topic_name: str, server: str | None) -> Path:
+    return home().joinpath(kind, *((SERVERS, server) if server else ()), _file_name(topic_name))
 
 
 def _file_name(topic_name: str) -> str:

@@ -1,19 +1,21 @@
 """Removing a topic, or one account from it. Both work in batches and can be run again."""
 
-import shutil
+from collections.abc import Iterable
 from dataclasses import astuple, dataclass
 
 from graph import runs
 from graph.accounts import forgotten_among
 from graph.arguments import AnyTexts, as_texts
+from graph.batches import batches
 from graph.errors import StubbornError
-from graph.home import models_folder, rejects_folder
+from graph.folders import remove_files, server_key
 from graph.inventory import topics
 from graph.lookup import find_users
 from graph.progress import Progress, silent
 from graph.schema import IDENTIFIED_LABELS
+from graph.server import forgotten
 from graph.settle import settle
-from graph.tombstones import Tombstones
+from graph.tombstones import Tombstones, account_tombstones, add_tombstones
 from graph.topic import Topic
 from graph.tweets import delete_tweets
 
@@ -42,8 +44,16 @@ WITH follow LIMIT $limit DELETE follow RETURN count(*) AS deleted
 DELETE_TOPIC = "MATCH (t:Topic {name: $topic, format: $format}) DETACH DELETE t"
 
 _ACCOUNT = "MATCH (u:User {topic: $topic, id: $id}) USING INDEX SEEK u:User(topic, id)"
-READ_ACCOUNT = f"""{_ACCOUNT}
-RETURN u.handle_key AS key, u.provisional AS provisional, [(u)-[:POSTED]->(t) | t.id] AS tweets
+READ_HANDLE = f"{_ACCOUNT} RETURN u.handle_key, u.provisional"
+READ_ACCOUNT = f"{_ACCOUNT} RETURN u.handle_key AS key, [(u)-[:POSTED]->(t) | t.id] AS tweets"
+USERS = """
+MATCH (u:User) USING INDEX u:User(topic, id) WHERE u.topic = $topic AND u.id IS NOT NULL
+RETURN u.id AS id, u.handle_key AS key
+"""
+RETWEETS = """
+MATCH (t:Tweet) USING INDEX t:Tweet(topic, id)
+WHERE t.topic = $topic AND t.id IS NOT NULL AND t.retweeted IS NOT NULL
+RETURN t.id AS id, t.retweeted AS retweeted
 """
 RETWEETS_OF = """
 MATCH (t:Tweet) USING INDEX t:Tweet(topic, id)
@@ -86,6 +96,7 @@ def drop(topic: Topic, progress: Progress = silent) -> Dropped:
                 f"There is no topic {topic.name!r}.{topic.suggestion()} "
                 "`stubborn topics` lists them."
             )
+        _note(topic, account_tombstones(topic.database).get(topic.name, []))
         with topic.transaction() as transaction:
             transaction.mark_changed()
         _delete_follows(topic, progress)
@@ -94,9 +105,7 @@ def drop(topic: Topic, progress: Progress = silent) -> Dropped:
             while deleted := topic.write(statement, limit=_NODES_PER_TRANSACTION)[0]["deleted"]:
                 done += deleted
                 progress(f"Removing {label} nodes", done, None)
-        for folder in (models_folder(topic.name), rejects_folder(topic.name)):
-            if folder.exists():
-                shutil.rmtree(folder)
+        remove_files(topic)
         # Last, so that an interrupted drop is still listed and can be finished.
         topic.write(DELETE_TOPIC)
     return Dropped(topic.name, size.users, size.tweets, size.follows)
@@ -115,18 +124,57 @@ def forget(topic: Topic, users: AnyTexts) -> Forgotten:
                 f"The topic {topic.name!r} has no account {min(unknown)!r}. Give its id or its "
                 "handle. Nothing was removed."
             )
-        removed = [_forget_one(topic, account_id) for account_id in set(found.values())]
+        ids = set(found.values())
+        _note(topic, [mark for account_id in ids for mark in _tombstones(topic, account_id)])
+        removed = [_forget_one(topic, account_id) for account_id in ids]
         settle(topic)
     return Forgotten(*map(sum, zip(*map(astuple, removed), strict=True)))
+
+
+def forget_again(topic: Topic, tombstones: Iterable[str]) -> int:
+    """Store these marks in a restored topic, remove what they stand for, and count the accounts."""
+    with topic.exclusive():
+        with topic.transaction() as transaction:
+            add_tombstones(transaction, tombstones)
+        ids: set[str] = set()
+        for users in batches(topic.stream(USERS), _NODES_PER_TRANSACTION):
+            with topic.transaction() as transaction:
+                ids |= forgotten_among(transaction, (user["id"] for user in users))
+                keys = Tombstones.HANDLE.among(transaction, filter(None, (u["key"] for u in users)))
+            ids.update(user["id"] for user in users if user["key"] in keys)
+        for account_id in ids:
+            _forget_one(topic, account_id)
+        # Others' copies of an account's tweets may be older than the account's own node.
+        for tweets in batches(topic.stream(RETWEETS), _NODES_PER_TRANSACTION):
+            with topic.transaction() as transaction:
+                gone = forgotten_among(transaction, {tweet["retweeted"] for tweet in tweets})
+            delete_tweets(topic, [tweet["id"] for tweet in tweets if tweet["retweeted"] in gone])
+        settle(topic)
+    return len(ids)
+
+
+def _note(topic: Topic, tombstones: list[str]) -> None:
+    """Only the private server is restored from the home's backups."""
+    if tombstones and server_key(topic.database) is None:
+        forgotten.note(topic.name, tombstones)
+
+
+def _tombstones(topic: Topic, account_id: str) -> list[str]:
+    key, provisional = topic.read(READ_HANDLE, id=account_id)[0]
+    names = [(Tombstones.ACCOUNT, account_id)]
+    if key:
+        names.append((Tombstones.ACCOUNT, f"@{key}"))
+    if key and provisional:
+        names.append((Tombstones.HANDLE, key))
+    return [kind.id_of(topic.name, name) for kind, name in names]
 
 
 def _forget_one(topic: Topic, account_id: str) -> Forgotten:
     account = topic.read(READ_ACCOUNT, id=account_id)[0]
     handle = account["key"] and f"@{account['key']}"
+    tombstones = _tombstones(topic, account_id)
     with topic.transaction() as transaction:
-        Tombstones.ACCOUNT.add(transaction, filter(None, (account_id, handle)))
-        if handle and account["provisional"]:
-            Tombstones.HANDLE.add(transaction, [account["key"]])
+        add_tombstones(transaction, tombstones)
         runs.forget_account(transaction, account_id)
         transaction.mark_changed()
     tweets = delete_tweets(topic, account["tweets"])

@@ -4,6 +4,7 @@ import hashlib
 from collections.abc import Iterable
 from enum import StrEnum
 
+from graph.database import Database
 from graph.topic import Transaction
 
 ANY_OF_KIND = """
@@ -19,6 +20,15 @@ RETURN collect(id) AS ids
 CREATE = "UNWIND $ids AS id CREATE (:Tombstone {topic: $topic, id: id})"
 
 
+OF_ACCOUNTS = """
+MATCH (topic:Topic) WHERE topic.format IS NOT NULL
+UNWIND $kinds AS kind
+MATCH (t:Tombstone) USING INDEX SEEK t:Tombstone(topic, id)
+WHERE t.topic = topic.name AND t.id STARTS WITH kind
+RETURN topic.name, collect(t.id)
+"""
+
+
 class Tombstones(StrEnum):
     """The kinds of mark. Each holds a hash, not the name that it stands for."""
 
@@ -32,15 +42,30 @@ class Tombstones(StrEnum):
         """Those of the names that are marked."""
         if not transaction.run(ANY_OF_KIND, kind=self.value):
             return set()
-        name_of = {self._id(transaction, name): name for name in names}
+        name_of = {self.id_of(transaction.topic_name, name): name for name in names}
         return {name_of[found] for found in transaction.run(FIND, ids=list(name_of))[0]["ids"]}
 
     def add(self, transaction: Transaction, names: Iterable[str]) -> None:
         """Mark these names."""
         wanted = set(names)
         if wanted and (new := wanted - self.among(transaction, wanted)):
-            transaction.run(CREATE, ids=[self._id(transaction, name) for name in new])
+            transaction.run(CREATE, ids=[self.id_of(transaction.topic_name, name) for name in new])
 
-    def _id(self, transaction: Transaction, name: str) -> str:
-        digest = hashlib.sha256(f"{transaction.topic_name}\0{name}".encode()).hexdigest()
+    def id_of(self, topic_name: str, name: str) -> str:
+        """The id of the mark that stands for this name."""
+        digest = hashlib.sha256(f"{topic_name}\0{name}".encode()).hexdigest()
         return self.value + digest[:32]
+
+
+def account_tombstones(database: Database) -> dict[str, list[str]]:
+    """The ids of the marks of forgotten accounts, by the name of their topic."""
+    kinds = [Tombstones.ACCOUNT.value, Tombstones.HANDLE.value]
+    with database.session() as session:
+        return dict(map(tuple, session.run(OF_ACCOUNTS, kinds=kinds)))
+
+
+def add_tombstones(transaction: Transaction, ids: Iterable[str]) -> None:
+    """Store the marks with these ids, of any kind."""
+    wanted = set(ids)
+    if new := wanted.difference(transaction.run(FIND, ids=list(wanted))[0]["ids"]):
+        transaction.run(CREATE, ids=list(new))

@@ -7,6 +7,7 @@ from pathlib import Path
 
 from graph.arguments import AnyPath, as_path, as_settings, optional
 from graph.errors import UsageError
+from graph.folders import rejects_of
 from graph.progress import Progress, silent
 from graph.records import Record, Tweet
 from graph.topic import Topic
@@ -53,7 +54,7 @@ def load(
     """
     rejects = optional(as_path, rejects, "rejects")
     sieve, notices, records = Sieve(as_settings(Selection, selection)), 0, 0
-    with Rejects(rejects or new_rejects_file(topic.name)) as rejected:
+    with Rejects(rejects or new_rejects_file(rejects_of(topic))) as rejected:
         writer = Writer(topic, lambda tweet: rejected.add(_clash(tweet)), progress)
         for item in sieve.sift(items if isinstance(items, Iterable) else [items]):
             if isinstance(item, Rejection):

@@ -8,7 +8,6 @@ from datetime import UTC, datetime
 from pathlib import Path
 from typing import Self
 
-from graph.home import rejects_folder
 from ingest.problems import Rejection
 from ingest.spreadsheet import inert
 
@@ -17,10 +16,10 @@ _log = logging.getLogger(__name__)
 _WARNINGS_SHOWN = 5
 
 
-def new_rejects_file(topic_name: str) -> Path:
+def new_rejects_file(folder: Path) -> Path:
     """A fresh name in the topic's folder of rejected rows."""
     name = f"{datetime.now(UTC):%Y%m%d-%H%M%S}-{uuid.uuid4().hex[:4]}.csv"
-    return rejects_folder(topic_name) / name
+    return folder / name
 
 
 def describe(rejection: Rejection) -> str:

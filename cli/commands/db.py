@@ -8,6 +8,7 @@ import typer
 from cli.feedback import progress_bars, tell
 from cli.options import DEFAULT_TOPIC, AsJson, TopicName
 from cli.output import say, show_facts, show_json
+from cli.wording import counted
 from graph.errors import StubbornError
 
 app = typer.Typer(
@@ -92,7 +93,7 @@ def browse(
 
     _require_private("Open that server's own Neo4j Browser")
     with progress_bars() as progress:
-        address = control.start(progress)
+        address = control.start_for_browsing(progress)
     server = control.status()
     url = f"{server.browser}?dbms=bolt://{address.username}@{address.uri.removeprefix('bolt://')}"
     if as_json:
@@ -134,7 +135,7 @@ def restore(
     topic: TopicName = DEFAULT_TOPIC,
     as_json: AsJson = False,
 ) -> None:
-    """Bring back every topic and model from a backup.
+    """Bring back every topic and model from a backup. Forgotten accounts stay forgotten.
 
     Example: stubborn db restore study.zip
     """
@@ -147,6 +148,13 @@ def restore(
         show_json(result)
         return
     say(f"Restored {file} into {result.home}.")
+    for name, accounts in result.forgotten.items():
+        say(
+            f"Forgotten accounts stay forgotten: {counted(accounts, 'account')} of the topic "
+            f"{name!r} in the backup {'was' if accounts == 1 else 'were'} left out."
+        )
+    if not result.forgotten:
+        say("The backup holds no account that this home knows to be forgotten.")
     if result.replaced:
         say(f"What was there is kept in {result.replaced}. Delete it when you no longer need it.")
 

@@ -157,7 +157,10 @@ def forget(
         f"Removed {gone.users:,} account(s), {gone.tweets:,} tweets, {gone.retweets:,} retweets "
         f"of them and {gone.follows:,} follows. Later ingests leave them out."
     )
-    say("Backups, exports and a classifier trained earlier are not changed.")
+    say(
+        "Backups, exports and a classifier trained earlier are not changed, but `db restore` in "
+        "this home leaves forgotten accounts out."
+    )
 
 
 @app.command(rich_help_panel=_PANEL)

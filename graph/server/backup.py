@@ -1,30 +1,40 @@
-"""A home in one zip file: Neo4j's dump of the graph, the models and the pseudonym key."""
+"""A home in one zip file: Neo4j's dump, the models, the pseudonym key and who is forgotten."""
 
 import json
+import logging
 import shutil
 import tempfile
 import zipfile
 import zlib
-from dataclasses import dataclass
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from dataclasses import dataclass, field
 from datetime import UTC, datetime
 from pathlib import Path
 
+from filelock import FileLock
+
 from graph.arguments import AnyPath, as_path
 from graph.database import Database
-from graph.errors import FormatVersionError, StubbornError
+from graph.errors import FormatVersionError, ServerError, StubbornError
 from graph.files import replacing
-from graph.home import home, locks_folder
+from graph.home import REPLACED, SERVERS, home, locks_folder
 from graph.inventory import topics
 from graph.progress import Progress, silent
+from graph.removal import forget_again
 from graph.schema import ensure_schema
-from graph.server import control, jars, java
+from graph.server import control, forgotten, jars, java
 from graph.server.config import ServerFolder
+from graph.tombstones import account_tombstones
+from graph.topic import Topic
+
+_log = logging.getLogger(__name__)
 
 FORMAT = 1
 
 _MANIFEST = "stubborn-backup.json"
 _DUMP = "neo4j.dump"
-_FILES = ("models", "pseudonym.key")
+_FILES = ("models", "pseudonym.key", forgotten.FILE)
 
 
 @dataclass(frozen=True)
@@ -37,10 +47,14 @@ class Backup:
 
 @dataclass(frozen=True)
 class Restored:
-    """A home that was restored, and the folder that now holds what it replaced."""
+    """A home that was restored, and the folder that now holds what it replaced.
+
+    `forgotten` counts, by topic, the backup's accounts that were left out as forgotten since.
+    """
 
     home: Path
     replaced: Path | None
+    forgotten: Mapping[str, int] = field(default_factory=dict)
 
 
 def backup(file: AnyPath, progress: Progress = silent) -> Backup:
@@ -68,24 +82,34 @@ def backup(file: AnyPath, progress: Progress = silent) -> Backup:
 
 
 def restore(file: AnyPath, replace: bool = False, progress: Progress = silent) -> Restored:
-    """Make the home what the backup holds. What it held before is moved aside, not deleted."""
+    """Make the home what the backup holds, less the accounts that were forgotten in this home.
+
+    What it held before is moved aside, not deleted.
+    """
     file = as_path(file, "file")
-    with tempfile.TemporaryDirectory(prefix="restoring-", dir=locks_folder().parent) as scratch:
+    with _staging(progress) as new:
         progress("Reading the backup", 0, None)
-        staged = Path(scratch)
+        staged = new.root.parent
         _unpack(file, staged)
-        if not replace and _holds_topics(progress):
-            raise StubbornError(
-                f"{home()} already holds topics. Add --replace to put the backup in their place, "
-                "or set STUBBORN_HOME to a new folder."
-            )
-        new = ServerFolder(staged / "neo4j")
+        _take_stock(replace, progress)
         new.configure()
         library = jars.install(jars.locked_jars(), progress)
         progress("Loading the backup", 0, None)
         java.administer(new, library, "database", "load", "neo4j", f"--from-path={staged}")
         with control.paused(progress):
-            return Restored(home(), _swap_in(staged))
+            removed = _keep_forgotten(staged, progress)
+            return Restored(home(), _swap_in(staged), removed)
+
+
+@contextmanager
+def _staging(progress: Progress) -> Iterator[ServerFolder]:
+    with FileLock(locks_folder() / "restore.lock"):
+        control.discard_staged(progress)
+        ServerFolder.staged().root.parent.mkdir(mode=0o700)
+        try:
+            yield ServerFolder.staged()
+        finally:
+            control.discard_staged(progress)
 
 
 def _unpack(file: Path, folder: Path) -> None:
@@ -106,20 +130,67 @@ def _unpack(file: Path, folder: Path) -> None:
         ) from error
 
 
-def _holds_topics(progress: Progress) -> bool:
+def _take_stock(replace: bool, progress: Progress) -> None:
+    """Check that the graph may be replaced, and put its forgotten accounts on the home's list."""
     if not ServerFolder.private().databases.exists():
-        return False
-    with Database(control.start(progress)) as database:
+        return
+    was_running = control.status().running
+    try:
+        with Database(control.start(progress)) as database:
+            ensure_schema(database)
+            if not replace and topics(database):
+                raise StubbornError(
+                    f"{home()} already holds topics. Add --replace to put the backup in their "
+                    "place, or set STUBBORN_HOME to a new folder."
+                )
+            for name, tombstones in account_tombstones(database).items():
+                forgotten.note(name, tombstones)
+    except ServerError as error:
+        if not replace:
+            raise
+        # A graph that no longer opens is the best reason to restore one.
+        _log.warning(
+            "The graph that is replaced cannot be read, so only the accounts listed in %s stay "
+            "forgotten. Repeat any `stubborn forget` from release 0.1.0. The cause: %s",
+            home() / forgotten.FILE,
+            error,
+        )
+    finally:
+        if not was_running:
+            control.stop(progress)
+
+
+def _keep_forgotten(staged: Path, progress: Progress) -> dict[str, int]:
+    # What the backup's own list holds came before it, so its graph reflects that already.
+    earlier = set(forgotten.lines_in(staged))
+    later = [line for line in forgotten.lines_in(home()) if line not in earlier]
+    if not later:
+        return {}
+    tombstones = forgotten.by_topic(later)
+    forgotten.append(staged, later)
+    with control.running_staged(progress) as address, Database(address) as database:
+        progress("Leaving out forgotten accounts", 0, None)
         ensure_schema(database)
-        return bool(topics(database))
+        restored = (Topic(database, name) for name in sorted(tombstones))
+        removed = {t.name: forget_again(t, tombstones[t.name]) for t in restored if t.is_stored()}
+    return {name: accounts for name, accounts in removed.items() if accounts}
 
 
 def _swap_in(staged: Path) -> Path | None:
-    aside = home() / f"replaced-{datetime.now(UTC):%Y%m%d-%H%M%S-%f}"
-    for name in ("neo4j", *_FILES):
+    aside = home() / f"{REPLACED}{datetime.now(UTC):%Y%m%d-%H%M%S-%f}"
+    # The list only grows, so it is replaced in one step and never missing.
+    if (staged / forgotten.FILE).exists():
+        (staged / forgotten.FILE).replace(home() / forgotten.FILE)
+    for name in ("neo4j", "models", "pseudonym.key"):
         if (home() / name).exists():
             aside.mkdir(exist_ok=True)
             (home() / name).rename(aside / name)
         if (staged / name).exists():
             (staged / name).rename(home() / name)
+    # Other servers are not restored, so they still need the models that they had.
+    for folder in sorted((aside / "models" / SERVERS).glob("*/*")):
+        place = home() / folder.relative_to(aside)
+        shutil.rmtree(place, ignore_errors=True)
+        place.parent.mkdir(parents=True, exist_ok=True)
+        folder.rename(place)
     return aside if aside.exists() else None

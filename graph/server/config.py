@@ -15,7 +15,23 @@ from graph.home import home, write_privately
 LOOPBACK = "127.0.0.1"
 
 _MOST_MEGABYTES = 4096
+# Neo4j's own policy lets its Browser call analytics, feedback and font hosts, and any address.
+_POLICY_SETTING = "dbms.security.http_static_content_security_policy_header"
+_POLICY = "; ".join(
+    [
+        "default-src 'self'",
+        "img-src 'self' data: blob:",
+        "font-src 'self' data:",
+        "style-src 'self' 'unsafe-inline'",
+        f"connect-src 'self' ws://{LOOPBACK}:* http://{LOOPBACK}:* ws://localhost:*",
+        "form-action 'self'",
+        "base-uri 'none'",
+        "object-src 'none'",
+        "frame-ancestors 'none'",
+    ]
+)
 _FIXED_SETTINGS = {
+    _POLICY_SETTING: _POLICY,
     "dbms.usage_report.enabled": "false",
     "client.allow_telemetry": "false",
     "server.bolt.telemetry.enabled": "false",
@@ -52,6 +68,11 @@ class ServerFolder:
         """The server under `STUBBORN_HOME`."""
         return cls(home() / "neo4j")
 
+    @classmethod
+    def staged(cls) -> "ServerFolder":
+        """The server that a restore prepares, before it takes the private one's place."""
+        return cls(home() / "restoring" / "neo4j")
+
     @property
     def config(self) -> Path:
         """Rewritten at each start."""
@@ -82,6 +103,11 @@ class ServerFolder:
         text = self.config.read_text(encoding="utf-8") if self.config.exists() else ""
         found = dict(re.findall(r"^server\.(bolt|http)\.listen_address=.*:(\d+)$", text, re.M))
         return Ports(int(found["bolt"]), int(found["http"])) if len(found) == 2 else None
+
+    def confines_browser(self) -> bool:
+        """Whether the last start was with the policy that keeps Neo4j Browser on this machine."""
+        text = self.config.read_text(encoding="utf-8") if self.config.exists() else ""
+        return f"{_POLICY_SETTING}={_POLICY}" in text.splitlines()
 
     def configure(self) -> Ports:
         """Write neo4j.conf, with the last start's ports where they are still free."""

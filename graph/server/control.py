@@ -66,7 +66,45 @@ def start(progress: Progress = silent) -> Address:
 def stop(progress: Progress = silent) -> bool:
     """Stop the private server, and return whether it was running."""
     with _in_charge(progress):
+        if ServerFolder.staged().root.exists():
+            # A restore that was killed may have left its server running.
+            _stop(ServerFolder.staged(), progress)
         return _stop(ServerFolder.private(), progress)
+
+
+def start_for_browsing(progress: Progress = silent) -> Address:
+    """Like `start`, but restart a server whose settings let Neo4j Browser call other hosts."""
+    folder = ServerFolder.private()
+    with _in_charge(progress):
+        address = _start(folder, progress)
+        if folder.confines_browser():
+            return address
+        with Database(address) as database:
+            if database.is_busy():
+                raise ServerError(
+                    "The server must restart once, so that Neo4j Browser calls no other host, and "
+                    "another command is using it. Run `stubborn db browse` when that has ended."
+                )
+        _log.info("Restarting Neo4j once, so that its Browser calls no other host.")
+        _stop(folder, progress)
+        return _start(folder, progress)
+
+
+@contextmanager
+def running_staged(progress: Progress = silent) -> Iterator[Address]:
+    """Run the server that a restore prepares. Call it within `paused`."""
+    try:
+        yield _start(ServerFolder.staged(), progress)
+    finally:
+        _stop(ServerFolder.staged(), progress)
+
+
+def discard_staged(progress: Progress = silent) -> None:
+    """Remove what a restore prepared, and end its server if a kill left that running."""
+    folder = ServerFolder.staged()
+    if folder.root.parent.exists():
+        _stop(folder, progress)
+        shutil.rmtree(folder.root.parent)
 
 
 @contextmanager
@@ -114,7 +152,8 @@ def _start(folder: ServerFolder, progress: Progress) -> Address:
 
     _stop(folder, progress)
     library = jars.install(jars.locked_jars(), progress)
-    _log.info("Starting a private Neo4j in %s. It runs until `stubborn db stop`.", folder.root)
+    if folder == ServerFolder.private():
+        _log.info("Starting a private Neo4j in %s. It runs until `stubborn db stop`.", folder.root)
     for _ in range(_PORT_ATTEMPTS):
         ports = folder.configure()
         if shutil.disk_usage(folder.root).free < _LEAST_FREE_BYTES:

@@ -7,17 +7,15 @@ from dataclasses import replace
 from pathlib import Path
 
 from graph.errors import StubbornError
-from graph.home import models_folder
+from graph.folders import DRAFT, models_of, own_models_of
 from graph.opinions import set_model
 from graph.topic import Topic
 from ingest.classifier.card import ModelCard, read_card, write_card
 
-_DRAFT = "draft"
-
 
 def model_folder(topic: Topic, model_id: str) -> Path:
     """Where this model of the topic is saved."""
-    return models_folder(topic.name) / model_id
+    return models_of(topic) / model_id
 
 
 def current_card(topic: Topic) -> ModelCard | None:
@@ -47,15 +45,15 @@ def install(
 
     The models that came before are removed, but for a student's teacher.
     """
-    draft = model_folder(topic, _DRAFT)
     with topic.exclusive():
+        draft = own_models_of(topic) / DRAFT
         shutil.rmtree(draft, ignore_errors=True)
         draft.mkdir(mode=0o700, parents=True)
         try:
             save(draft)
             card = replace(card, id=_digest(draft, card))
             write_card(card, draft)
-            _move(draft, model_folder(topic, card.id))
+            _move(draft, draft.with_name(card.id))
         finally:
             shutil.rmtree(draft, ignore_errors=True)
         set_model(topic, card.id, model_labels)

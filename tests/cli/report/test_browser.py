@@ -1,9 +1,7 @@
 """The report in headless Chromium, with every request for anything but the file blocked."""
 
-import shutil
-
 import pytest
-from playwright.sync_api import expect, sync_playwright
+from playwright.sync_api import expect
 
 from analytics.choices import Checks, Dynamics
 from analytics.study.accounts import Accounts
@@ -16,13 +14,12 @@ from graph.records import User
 from graph.topic import Topic
 from ingest.load import load
 from tests import small_debate
+from tests.chromium import chromium, needs_chromium
 
-BROWSERS = ("chromium", "chromium-browser", "google-chrome")
-CHROMIUM = next(filter(None, map(shutil.which, BROWSERS)), None)
 MARKUP_HANDLE = "</script><b>x</b>"
 MARKUP_NAME = '<img src=x onerror="document.title=1"> {{ 7*7 }}'
 
-pytestmark = pytest.mark.skipif(CHROMIUM is None, reason="no Chromium is on the PATH")
+pytestmark = needs_chromium
 
 
 @pytest.fixture(scope="module")
@@ -40,10 +37,7 @@ def opened(database, tmp_path_factory):
         complaints.append(route.request.url)
         route.abort()
 
-    with sync_playwright() as playwright:
-        browser = playwright.chromium.launch(
-            executable_path=CHROMIUM, args=["--host-resolver-rules=MAP * ~NOTFOUND"]
-        )
+    with chromium() as browser:
         page = browser.new_page(viewport={"width": 1200, "height": 900})
         page.route(lambda url: not url.startswith(("file:", "blob:")), block)
         page.on("console", lambda message: complaints.append(message.text))
@@ -51,7 +45,6 @@ def opened(database, tmp_path_factory):
         page.goto(address)
         page.wait_for_selector("body[data-drawn]")
         yield page, complaints
-        browser.close()
 
 
 @pytest.fixture

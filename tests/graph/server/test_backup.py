@@ -1,40 +1,96 @@
 import json
+import re
 import zipfile
+from pathlib import Path
 
 import pytest
 
+from graph.connection import connect
+from graph.errors import StubbornError
 from graph.home import models_folder
 from graph.pseudonyms import pseudonymiser
 from graph.records import Follows, Tweet, User
-from graph.server import control
-from graph.topic import open_topic
+from graph.removal import drop, forget
+from graph.server import control, forgotten
+from graph.server.config import ServerFolder
+from graph.topic import Topic
 from ingest.load import load
 from tests.contents import contents
 
+NAMES = ["unlisted", "dropped", "reused", "spared"]
+RECORDS = [
+    *(User("1", "Ada"), User("2", "Bob", name="Zoë"), User("3", "Cy")),
+    Follows(["1", "2", "3"], ["2", "3", "1"]),
+    *(Tweet("a", "1", "hers"), Tweet("b", "2", "hers", retweeted="@ada")),
+    *(Tweet("c", "2", "é 🙂"), Tweet("d", "2", "a newcomer's", retweeted="4")),
+]
 
-def test_a_backup_brings_back_graph_models_and_pseudonyms(spare_home, command, tmp_path):
-    with open_topic("kept") as topic:
-        load(topic, [User("1", name="Zoë"), Follows(["1"], ["2"]), Tweet("a", "1", "é 🙂")])
-        before = contents(topic), pseudonymiser(topic)("1")
-    model = models_folder("kept") / "m" / "weights"
+
+def forget_some(topic):
+    load(topic, [User("4")])
+    forget(topic, ["ada", "4"])
+
+
+def test_a_backup_brings_back_all_but_the_accounts_forgotten_since(spare_home, command, tmp_path):
+    """One test, since each backup and restore costs several starts of a server."""
+    with connect() as database:
+        unlisted, dropped, reused, spared = (Topic(database, name) for name in NAMES)
+        # A new topic under a dropped one's name owes nothing to what that one forgot.
+        load(reused, RECORDS)
+        forget_some(reused)
+        drop(reused)
+        for topic in (unlisted, dropped, reused, spared):
+            load(topic, RECORDS)
+        whole, pseudonym = contents(spared), pseudonymiser(spared)("1")
+    model = models_folder("spared") / "m" / "weights"
     model.parent.mkdir(parents=True)
     model.write_bytes(b"weights")
     file = tmp_path / "ma sauvegarde.zip"
 
     assert command("db", "backup", file, "--json").json["bytes"] == file.stat().st_size
     assert control.status().running
-    assert command("drop", "--topic", "kept").status == 0
-    with open_topic("later") as topic:
-        load(topic, [User("9")])
+    with connect() as database:
+        unlisted, dropped, reused, spared = (Topic(database, name) for name in NAMES)
+        # Release 0.1.0 kept no list, and left only the tombstones in the graph.
+        listed = (spare_home / forgotten.FILE).read_bytes()
+        forget_some(unlisted)
+        (spare_home / forgotten.FILE).write_bytes(listed)
+        forget_some(dropped)
+        without = contents(dropped)
+        drop(dropped)
+        drop(spared)
+        load(Topic(database, "later"), [User("9")])
+    (elsewhere := models_folder("spared", "another-server") / "n").mkdir(parents=True)
     refused = command("db", "restore", file)
     assert (refused.status, "--replace" in refused.stderr) == (1, True)
-    restored = command("db", "restore", file, "--replace", "--json").json
+    control.stop()
 
-    with open_topic("kept") as topic:
-        assert (contents(topic), pseudonymiser(topic)("1")) == before
-    assert model.read_bytes() == b"weights"
-    assert "later" not in [t["name"] for t in command("topics", "--json").json["topics"]]
-    assert (spare_home / restored["replaced"] / "neo4j" / "data").is_dir()
+    said = command("db", "restore", file, "--replace").stdout
+
+    counts = re.findall(r"stay forgotten: (\d+) accounts? of the topic '(\w+)'", said)
+    assert counts == [("1", "dropped"), ("1", "unlisted")]
+    assert Path(re.search(r"is kept in (.*)\. Delete", said)[1], "neo4j", "data").is_dir()
+    assert not control.status().running
+    assert not ServerFolder.staged().root.parent.exists()
+    assert (model.read_bytes(), elsewhere.is_dir()) == (b"weights", True)
+    with connect() as database:
+        topics = [Topic(database, name) for name in NAMES]
+        assert list(map(contents, topics)) == [without, without, whole, whole]
+        assert pseudonymiser(topics[-1])("1") == pseudonym
+        assert not Topic(database, "later").is_stored()
+        load(topics[0], [*RECORDS, User("4")])
+        assert contents(topics[0]) == without
+
+
+def test_the_list_of_the_forgotten_outlasts_a_line_cut_short(tmp_path, monkeypatch):
+    monkeypatch.setenv("STUBBORN_HOME", str(tmp_path))
+    forgotten.note("a", ["account:1"])
+    with (tmp_path / forgotten.FILE).open("a") as file:
+        file.write('{"topic": "a", "tomb')
+    forgotten.note("a", ["account:2"])
+    assert forgotten.by_topic(forgotten.lines_in(tmp_path)) == {"a": {"account:1", "account:2"}}
+    with pytest.raises(StubbornError, match="damaged"):
+        forgotten.by_topic(["nonsense"])
 
 
 @pytest.mark.parametrize(

@@ -4,13 +4,16 @@ import logging
 from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
+from itertools import chain
 from pathlib import Path
 
 from graph.errors import StubbornError
+from graph.inventory import has_described_users
 from graph.progress import Progress, silent
 from graph.records import Following, Follows, KeyedFollow, Tweet, User
 from graph.topic import Topic
-from ingest.formats.inputs import open_inputs
+from ingest.formats.errors import FormatError
+from ingest.formats.inputs import open_inputs, unhonoured
 from ingest.formats.options import AS_DETECTED, Kind, ReadOptions
 from ingest.formats.reading import Input
 from ingest.load import Loaded, load
@@ -18,6 +21,7 @@ from ingest.matching import require_a_match
 from ingest.problems import Item, Rejection
 from ingest.rejects import Rejects
 from ingest.selection import EVERYTHING, Selection, Sieve
+from ingest.tally import Tally, shortfalls
 
 _log = logging.getLogger(__name__)
 
@@ -26,7 +30,10 @@ _FILES_ANNOUNCED = 20
 
 @dataclass(frozen=True)
 class Recognised:
-    """How a file reads, and how many records of each kind it gives, repeats included."""
+    """How a file reads, and how many records of each kind it gives, repeats included.
+
+    `omitted` counts the sound rows that hold nothing to store, such as likes among follows.
+    """
 
     name: str
     format: str
@@ -37,6 +44,8 @@ class Recognised:
     tweets: int
     follows: int
     rejected: int
+    omitted: int = 0
+    warnings: tuple[str, ...] = ()
 
 
 def ingest(
@@ -47,20 +56,32 @@ def ingest(
     rejects: Path | None = None,
     allow_unmatched: bool = False,
     progress: Progress = silent,
+    strict: bool = False,
 ) -> Loaded:
-    """Store what the files hold. A file that cannot be recognised stops it before any write."""
+    """Store what the files hold. A file that cannot be recognised stops it before any write.
+
+    An option that none of the files can honour is warned of, or with `strict` is an error.
+    """
     _require_apart(rejects, paths)
     with open_inputs(paths, options) as inputs:
+        _check_options(inputs, options, strict)
         _announce(inputs)
+        had_profiles = has_described_users(topic)
         if not allow_unmatched:
             require_a_match(topic, inputs, progress)
-        items = (item for file in inputs for item in file.items(progress))
+        tallies = [Tally(file) for file in inputs]
+        items = chain.from_iterable(tally.items(progress) for tally in tallies)
         loaded = load(topic, items, selection, rejects, progress)
+    omissions = [tally.omissions() for tally in tallies if tally.omitted]
+    if omissions and not (loaded.records or loaded.rejected):
+        raise StubbornError(f"Nothing was stored. {omissions[0]}")
+    _warn(omissions)
     if loaded.rejected and not loaded.records:
         raise StubbornError(
             f"Nothing was stored, since every row was rejected. {loaded.rejects_file} gives the "
             "reason for each."
         )
+    _warn(shortfalls(tallies, had_profiles))
     if loaded.left_out and not loaded.tweets:
         _log.warning("No new tweet matches the keywords and dates.")
     return loaded
@@ -72,13 +93,15 @@ def dry_run(
     selection: Selection = EVERYTHING,
     rejects: Path | None = None,
     progress: Progress = silent,
+    strict: bool = False,
 ) -> list[Recognised]:
     """Read the files through as `ingest` would, with no database."""
     _require_apart(rejects, paths)
     with open_inputs(paths, options) as inputs, Rejects(rejects) as rejected:
-        recognised = []
-        for file in inputs:
-            counts = _count(Sieve(selection).sift(file.items(progress)), rejected)
+        _check_options(inputs, options, strict)
+        recognised, tallies = [], [Tally(file) for file in inputs]
+        for file, tally in zip(inputs, tallies, strict=True):
+            counts = _count(Sieve(selection).sift(tally.items(progress)), rejected)
             recognised.append(
                 Recognised(
                     file.name,
@@ -86,9 +109,17 @@ def dry_run(
                     file.kind,
                     file.columns,
                     file.notes,
-                    *(counts[kind] for kind in (User, Tweet, Follows, Rejection)),
+                    users=counts[User],
+                    tweets=counts[Tweet],
+                    follows=counts[Follows],
+                    rejected=counts[Rejection],
+                    omitted=tally.omitted.total(),
+                    warnings=file.warnings,
                 )
             )
+    _warn(_warnings(inputs))
+    _warn([tally.omissions() for tally in tallies if tally.omitted])
+    _warn(shortfalls(tallies, has_profiles=False))
     return recognised
 
 
@@ -107,11 +138,31 @@ def _count(items: Iterable[Item], rejected: Rejects) -> Counter[type]:
     return counts
 
 
+def _check_options(inputs: Sequence[Input], options: ReadOptions, strict: bool) -> None:
+    if (messages := unhonoured(inputs, options)) and strict:
+        raise FormatError(" ".join(messages))
+    _warn(messages)
+
+
 def _announce(inputs: Sequence[Input]) -> None:
     for file in inputs[:_FILES_ANNOUNCED]:
-        _log.info("%s", "; ".join([f"{file.name}: {file.kind} ({file.format})", *file.notes]))
+        columns = ", ".join(f"{field}={header}" for field, header in file.columns.items())
+        parts = [f"{file.name}: {file.kind} ({file.format})", columns, *file.notes]
+        _log.info("%s", "; ".join(filter(None, parts)))
     if len(inputs) > _FILES_ANNOUNCED:
         _log.info("And %d more files. --dry-run shows each.", len(inputs) - _FILES_ANNOUNCED)
+    _warn(_warnings(inputs))
+
+
+def _warnings(inputs: Sequence[Input]) -> list[str]:
+    return [f"In {file.name}, {warning}." for file in inputs for warning in file.warnings]
+
+
+def _warn(messages: Sequence[str]) -> None:
+    for message in messages[:_FILES_ANNOUNCED]:
+        _log.warning("%s", message)
+    if len(messages) > _FILES_ANNOUNCED:
+        _log.warning("And the like in %d more files.", len(messages) - _FILES_ANNOUNCED)
 
 
 def _require_apart(rejects: Path | None, paths: Sequence[Path]) -> None:

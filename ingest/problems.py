@@ -23,4 +23,15 @@ class Notice:
     message: str
 
 
+@dataclass(frozen=True, slots=True)
+class Omitted(Notice):
+    """Sound rows that hold nothing to store, such as likes among follows.
+
+    `message` says what they are, and `advice` how to store them all the same.
+    """
+
+    count: int = 1
+    advice: str = ""
+
+
 Item = Record | Rejection | Notice

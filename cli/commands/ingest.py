@@ -84,12 +84,12 @@ def ingest(
     )
     if dry_run:
         with progress_bars() as progress:
-            recognised = library.dry_run(files, options, selection, rejects, progress)
+            recognised = library.dry_run(files, options, selection, rejects, progress, strict=True)
         _show_recognised(recognised, as_json)
         return
     with working_on(topic) as (opened, progress):
         loaded = library.ingest(
-            opened, files, options, selection, rejects, allow_unmatched, progress
+            opened, files, options, selection, rejects, allow_unmatched, progress, strict=True
         )
     if as_json:
         show_json(loaded)
@@ -113,7 +113,7 @@ def show_loaded(loaded: Loaded) -> None:
 
 def _show_recognised(files: list[Recognised], as_json: bool) -> None:
     if as_json:
-        keys = ("users", "tweets", "follows", "rejected")
+        keys = ("users", "tweets", "follows", "rejected", "omitted")
         totals = {key: sum(getattr(file, key) for file in files) for key in keys}
         show_json(totals | {"dry_run": True, "files": files})
         return
@@ -124,7 +124,8 @@ def _show_recognised(files: list[Recognised], as_json: bool) -> None:
             "Columns": ", ".join(f"{field}={header}" for field, header in file.columns.items()),
             "Notes": "; ".join(file.notes),
             "Records": f"{file.users:,} profiles, {file.tweets:,} tweets, "
-            f"{file.follows:,} follows, {file.rejected:,} rejected",
+            f"{file.follows:,} follows, {file.rejected:,} rejected"
+            + (f", {file.omitted:,} left out" if file.omitted else ""),
         }
         show_facts({name: value for name, value in facts.items() if value})
     say("Dry run: nothing was stored.")

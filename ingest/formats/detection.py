@@ -1,7 +1,10 @@
 """Which format a stream has, judged by its content alone."""
 
 import logging
+import re
 from collections.abc import Sequence
+from dataclasses import replace
+from typing import Any
 
 from ingest.formats.decoding import Text, decode
 from ingest.formats.discovery import PARQUET_MAGIC, ZIP_MAGIC
@@ -12,13 +15,17 @@ from ingest.formats.errors import FormatError, NotData, UnknownHeader
 from ingest.formats.networks.elements import network_input
 from ingest.formats.networks.gml import gml_elements, is_gml
 from ingest.formats.networks.markup import markup_elements, markup_format
+from ingest.formats.networks.matrix_market import is_matrix_market, matrix_input
+from ingest.formats.networks.pajek import is_pajek, pajek_elements
 from ingest.formats.options import ReadOptions
 from ingest.formats.reading import Input
 from ingest.formats.streams import START_BYTES, Stream
 from ingest.formats.tables import delimited
-from ingest.formats.tables.grid import Grid, Readings
+from ingest.formats.tables.grid import Batch, Grid, Readings, keyed
+from ingest.formats.tables.names import TWEETS, candidates
 from ingest.formats.tables.parquet import parquet_grid
-from ingest.formats.tables.records import table_input
+from ingest.formats.tables.records import owns_workbook, table_inputs
+from ingest.formats.tables.tools import PRIVATE_CHATS, tool_of
 from ingest.formats.tables.workbook import sheets
 
 _log = logging.getLogger(__name__)
@@ -30,26 +37,22 @@ _UNSUPPORTED = {
     b"ARROW1": f"a Feather file. {_AS_TABLE}",
     b"\x80\x04\x95": f"a Python pickle, which is never loaded. {_AS_TABLE}",
     b"\x80\x05\x95": f"a Python pickle, which is never loaded. {_AS_TABLE}",
-    b"(\xb5/\xfd": "compressed with Zstandard. Unpack it, or pipe `zstd -dc FILE` in as -.",
     b"7z\xbc\xaf": "a 7z archive. Unpack it first.",
     b"Rar!\x1a": "a RAR archive. Unpack it first.",
     b"version https://git-lfs": "a Git LFS pointer. Fetch the data with `git lfs pull`.",
 }
 _OWN_FIELDS = ("opinion", "rate", "stubborn")
+_OBJECTS_TRIED = 10
+_API_TIMES = frozenset({"created_at", "timestamp_ms"})
 
 
 def recognise(stream: Stream, options: ReadOptions) -> list[Input]:
-    """The inputs in a stream: one, or one for each sheet."""
+    """The inputs in a stream: one, or one for each sheet and each kind of record in a table."""
     content = _content(stream, options)
-    if isinstance(content, Text):
-        head = content.head()
-        if name := markup_format(head):
-            return [network_input(content, name, markup_elements, options)]
-        if is_gml(head):
-            return [network_input(content, "GML", gml_elements, options)]
-        if is_json(head):
-            return _json_inputs(Document.of(content), options)
-    return _table_inputs(_tables(content), options)
+    if not isinstance(content, Text):
+        return _table_inputs(_tables(content), options)
+    inputs = _text_inputs(content, options)
+    return [replace(each, honours=each.honours | {"encoding"}) for each in inputs]
 
 
 def tables_in(stream: Stream, options: ReadOptions) -> list[Readings]:
@@ -69,6 +72,27 @@ def _content(stream: Stream, options: ReadOptions) -> Text | list[Grid]:
     if start.startswith(PARQUET_MAGIC):
         return [parquet_grid(stream)]
     return decode(stream, options.encoding)
+
+
+def _text_inputs(text: Text, options: ReadOptions) -> list[Input]:
+    head = text.head()
+    for app, opening in PRIVATE_CHATS.items():
+        if re.match(opening, head[:START_BYTES].lstrip()):
+            raise NotData(
+                f"{text.stream.name} is a chat export of {app}, and private messages are never "
+                "read. To study it, save it as a table with author, text and created_at."
+            )
+    if name := markup_format(head):
+        return [network_input(text, name, markup_elements, options)]
+    if is_gml(head):
+        return [network_input(text, "GML", gml_elements, options)]
+    if is_pajek(head):
+        return [network_input(text, "Pajek", pajek_elements, options)]
+    if is_matrix_market(head):
+        return [matrix_input(text, options)]
+    if is_json(head):
+        return _json_inputs(Document.of(text), options)
+    return _table_inputs(_tables(text), options)
 
 
 def _tables(content: Text | list[Grid]) -> list[Readings]:
@@ -91,8 +115,10 @@ def _json_inputs(document: Document, options: ReadOptions) -> list[Input]:
     # A platform's objects with fields of the user's own are a table, or those would be lost.
     own = {*_OWN_FIELDS, *options.columns.values()}
     is_table = any(not own.isdisjoint(value) for value in sample if isinstance(value, dict))
-    if not is_table and (replies := replies_input(document, sample, options)):
-        return [replies]
+    if not is_table and not _is_imitation(sample):
+        replies = replies_input(document, sample, options)
+        if replies:
+            return [replies]
     grids = json_grids(document, sample)
     try:
         return _table_inputs([[(grid, grid.sample())] for grid in grids], options)
@@ -103,12 +129,29 @@ def _json_inputs(document: Document, options: ReadOptions) -> list[Input]:
         raise
 
 
+def _is_imitation(sample: Sequence[Any]) -> bool:
+    """Whether these objects only look like a platform's, and read better as a table."""
+    objects = [(0, value) for value in sample[:_OBJECTS_TRIED] if isinstance(value, dict)]
+    batch = next(keyed(objects))
+    assert isinstance(batch, Batch)
+    header = batch.header or []
+    tool = tool_of(header, lambda column: [row[column] for row in batch.rows if row[column]])
+    # Tweets that keep their time under a name of their own would lose it.
+    times = [header[column] for column in candidates(header, TWEETS["created_at"])]
+    is_dated_otherwise = "text" in header and times and _API_TIMES.isdisjoint(times)
+    return bool((tool and tool.imitates_api) or is_dated_otherwise)
+
+
 def _table_inputs(tables: Sequence[Readings], options: ReadOptions) -> list[Input]:
     """Sheets that are no tables, such as notes, are passed over if another one is."""
+    if len(tables) > 1 and (own := [each for each in tables if owns_workbook(each, options)]):
+        if skipped := [each[0][0].name for each in tables if each not in own]:
+            _log.info("Skipped, as summaries: %s.", ", ".join(skipped))
+        tables = own
     inputs, errors = [], []
     for readings in tables:
         try:
-            inputs.append(table_input(readings, options))
+            inputs += table_inputs(readings, options)
         except (NotData, UnknownHeader) as error:
             errors.append(error)
     if not inputs:

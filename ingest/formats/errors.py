@@ -29,6 +29,10 @@ class BadRecord(StubbornError):
     """One row or object cannot be stored. The message names the value and the fix."""
 
 
+class RoundedId(BadRecord):
+    """An id lost its digits. The table may offer another way to name the record."""
+
+
 def quoted(value: object) -> str:
     """A value as a message shows it: short, with control characters spelled out."""
     text = str(value)

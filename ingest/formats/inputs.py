@@ -2,13 +2,13 @@
 
 import logging
 import re
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import ExitStack, contextmanager
 from pathlib import Path
 
 from ingest.formats.detection import recognise
 from ingest.formats.discovery import discover
-from ingest.formats.documents import archive
+from ingest.formats.documents import archive, split_pages
 from ingest.formats.errors import FormatError, NotData, UnknownHeader
 from ingest.formats.options import AS_DETECTED, ReadOptions
 from ingest.formats.reading import Input
@@ -16,11 +16,20 @@ from ingest.formats.references import parse_id
 from ingest.formats.streams import Stream
 from ingest.formats.tables.names import normal
 
-__all__ = ["Input", "open_inputs"]
+__all__ = ["Input", "open_inputs", "unhonoured"]
 
 _log = logging.getLogger(__name__)
 
 _TABLE_NAME = re.compile(r"\.(?:csv|tsv|xlsx|parquet|jsonl?|ndjson)(?:\.\w+)?$", re.IGNORECASE)
+_APPLIES_TO = {
+    "owner": "a list of accounts, or to tweets that name no author. To read a table of profiles as "
+    "the accounts that the owner follows, add --kind follows",
+    "reverse": "follows in tables and graph files, and to lists that are given an --owner",
+    "kind": "tables. Other formats say themselves what they hold",
+    "encoding": "text files",
+    "date_order": "tables",
+    "decimal": "tables and graph files",
+}
 
 
 @contextmanager
@@ -36,12 +45,13 @@ def open_inputs(
         parts = {
             s: part for group in groups.values() for s in group if (part := archive.part_of(s))
         }
+        by_name = {Path(s.name): s for group in groups.values() for s in group}
         inputs = []
         for name, streams in groups.items():
             found = [
                 each
                 for stream in _without_archive_extras(name, streams, parts)
-                for each in _inputs(stream, parts, options)
+                for each in _inputs(stream, by_name, parts, options)
             ]
             if not found:
                 raise NotData(f"{name} holds no file of users, follows or tweets.")
@@ -50,10 +60,28 @@ def open_inputs(
         yield inputs
 
 
-def _inputs(stream: Stream, parts: Mapping[Stream, str], options: ReadOptions) -> list[Input]:
+def unhonoured(inputs: Sequence[Input], options: ReadOptions) -> list[str]:
+    """A message for each option that was given, and that none of the inputs can honour."""
+    files = f"{inputs[0].name} ({inputs[0].format})" if len(inputs) == 1 else "any of these files"
+    return [
+        f"--{name.replace('_', '-')} does not apply to {files}. It applies to {use}."
+        for name, use in _APPLIES_TO.items()
+        if getattr(options, name) and not any(name in each.honours for each in inputs)
+    ]
+
+
+def _inputs(
+    stream: Stream,
+    streams: Mapping[Path, Stream],
+    parts: Mapping[Stream, str],
+    options: ReadOptions,
+) -> list[Input]:
     try:
         if stream in parts:
-            return [archive.archive_input(stream, parts[stream], _owner(stream, parts, options))]
+            owner = _owner(stream, parts, options)
+            return [archive.archive_input(stream, parts[stream], owner, options)]
+        if (page := split_pages.page_inputs(stream, streams, options)) is not None:
+            return page
         return recognise(stream, options)
     except (NotData, UnknownHeader) as error:
         is_meant_as_data = isinstance(error, UnknownHeader) and _TABLE_NAME.search(stream.name)
@@ -97,7 +125,9 @@ def _owner(stream: Stream, parts: Mapping[Stream, str], options: ReadOptions) ->
 def _check_mapping_was_used(inputs: list[Input], options: ReadOptions) -> None:
     """A mapping may suit only some of the files, but one that suits none is a mistake."""
     for field, header in options.columns.items():
-        if not any(normal(each.columns.get(field, "")) == normal(header) for each in inputs):
+        if header and not any(
+            normal(each.columns.get(field, "")) == normal(header) for each in inputs
+        ):
             raise FormatError(
                 f"--column {field}={header} matches nothing: no table that takes the field "
                 f"{field} has that header. Check its spelling; --dry-run shows what is recognised."

@@ -15,6 +15,7 @@ _FLAGS = {
         ("0", "false", "f", "no", "n", "faux", "non", "falsch", "nein", "falso"), False
     ),
 }
+_BOT_FLAGS = {**_FLAGS, "bot": True, "human": False}
 _LABELS = {
     **{word: int(flag) for word, flag in _FLAGS.items() if len(word) > 1 or word.isdigit()},
     **dict.fromkeys(("pro", "favor", "favour", "for", "support", "positive", "+1"), 1),
@@ -65,7 +66,7 @@ def parse_opinion(text: str, mark: DecimalMark | None) -> float | None:
 
 def parse_flag(text: str, what: str) -> bool | None:
     """Yes or no, or `None` where it is missing."""
-    flag = _FLAGS.get(_word(text)) if text else None
+    flag = (_BOT_FLAGS if what == "bot" else _FLAGS).get(_word(text)) if text else None
     if flag is None and not is_missing(text):
         raise BadRecord(f"{what} is {quoted(text)}; write 1 or 0, true or false, yes or no")
     return flag

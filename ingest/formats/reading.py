@@ -19,7 +19,8 @@ class Input:
     """A recognised file, archive member or sheet.
 
     `columns` maps each recognised field to its header, `notes` say what was assumed, and `size`
-    counts the stored bytes.
+    counts the stored bytes. `warnings` say where the result may be wrong. `likely` gives the header
+    that may hold a field which has none. `honours` names the `ReadOptions` that bear on it.
     """
 
     name: str
@@ -29,6 +30,9 @@ class Input:
     read: Callable[[Progress], Iterator[Item]] = field(repr=False)
     columns: Mapping[str, str] = field(default_factory=dict)
     notes: tuple[str, ...] = ()
+    warnings: tuple[str, ...] = ()
+    likely: Mapping[str, str] = field(default_factory=dict)
+    honours: frozenset[str] = frozenset()
 
     def items(self, progress: Progress = silent) -> Iterator[Item]:
         """Stream the content from its start. Damage ends it with a rejection."""
@@ -45,6 +49,9 @@ def rejection(source: str, line: int | None, reason: object, content: str = "") 
         for text in (str(reason), content[: limits.CONTENT_SHOWN].rstrip("\r\n"))
     )
     return Rejection(source, line, why, held)
+
+
+UNDIRECTED = "the graph is undirected, so the ends of each edge follow each other"
 
 
 def direction(follower: str, followee: str, reverse: bool) -> str:

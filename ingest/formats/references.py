@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from functools import lru_cache
 
 from ingest.formats import limits
-from ingest.formats.errors import BadRecord, quoted
+from ingest.formats.errors import BadRecord, RoundedId, quoted
 from ingest.formats.text import plain
 
 _HANDLES_REMEMBERED = 50_000
@@ -20,6 +20,9 @@ SPREADSHEET_ERROR = re.compile(r"#(?:N/A|REF!|VALUE!|NAME\?|NUM!|DIV/0!|#{3,})")
 _PROFILE_LINK = re.compile(
     r"(?:https?://)?(?:www\.|mobile\.)?(?:(?:twitter|x)\.com/@?|bsky\.app/profile/(?!did:))"
     r"([\w.-]+)/?(?:\?.*)?"
+)
+_POST_LINK = re.compile(
+    r"https?://(?:www\.|mobile\.)?(?:twitter|x)\.com/(?:#!/)?(\w+)/status(?:es)?/(\d+)"
 )
 _ORDINARY = r"(?:[0-9]{1,40}|@?[A-Za-z_][A-Za-z0-9_.:@-]{0,200})"
 _ORDINARY_ID = re.compile(_ORDINARY)
@@ -42,7 +45,7 @@ def parse_id(text: str, what: str = "id") -> str:
     whole = _WITH_FRACTION.fullmatch(text)
     digits = (whole[1] or whole[2]) if whole else ""
     if _ROUNDED.fullmatch(text) or _may_have_been_a_float(digits):
-        raise BadRecord(
+        raise RoundedId(
             f"the {what} {quoted(text)} was saved as a rounded number, as spreadsheets do, and "
             "its digits are gone; export it again with that column as text"
         )
@@ -57,6 +60,17 @@ def parse_id(text: str, what: str = "id") -> str:
 def parse_handle(text: str, what: str = "handle") -> str:
     """The handle, without its `@`."""
     return parse_id(text, what).removeprefix("@")
+
+
+def is_rounded(text: str) -> bool:
+    """Whether this id was saved as a number with an exponent."""
+    return bool(_ROUNDED.fullmatch(text))
+
+
+def post_link(text: str) -> tuple[str, str] | None:
+    """The author's handle and the id in a tweet's address. `/i/status/…` names no author."""
+    link = _POST_LINK.match(text.strip())
+    return ("" if link[1] == "i" else link[1], link[2]) if link else None
 
 
 def are_ordinary(texts: Sequence[str]) -> bool:

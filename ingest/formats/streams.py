@@ -3,6 +3,7 @@
 import bz2
 import gzip
 import lzma
+import sys
 import tarfile
 import zipfile
 import zlib
@@ -17,18 +18,28 @@ from graph.progress import Progress, silent
 from ingest.formats import limits
 from ingest.formats.errors import Damage, FormatError
 
+if sys.version_info >= (3, 14):
+    from compression import zstd
+else:
+    from backports import zstd
+
+# Reddit's dumps are packed with a window of 2 GB, which a decoder must be told to allow.
+_open_zstd = partial(zstd.ZstdFile, options={zstd.DecompressionParameter.window_log_max: 31})
+
 _CHUNK_BYTES = limits.MEGABYTE
 START_BYTES = 4096
 _COMPRESSIONS: dict[tuple[bytes, ...], Callable[[Any], Any]] = {
     (b"\x1f\x8b",): gzip.open,
     tuple(b"BZh%d1AY&SY" % level for level in range(1, 10)): bz2.open,
     (b"\xfd7zXZ\x00",): lzma.open,
+    (b"(\xb5/\xfd", b"P*M\x18"): _open_zstd,
 }
 UNPACKING_ERRORS = (
     EOFError,
     OSError,
     zlib.error,
     lzma.LZMAError,
+    zstd.ZstdError,
     zipfile.BadZipFile,
     tarfile.TarError,
 )

@@ -18,6 +18,8 @@ _BREAK = re.compile(r"<br\s*/?>|</(?:li|h\d)>", re.IGNORECASE)
 _PARAGRAPH = re.compile(r"</(?:p|blockquote|pre|div)>\s*", re.IGNORECASE)
 _TAG = re.compile(r"</?[a-zA-Z!][^<>]*>")
 _BYTES_LITERAL = re.compile(r"""b'(?:[^'\\]|\\.)*+'|b"(?:[^"\\]|\\.)*+\"""")
+_R_CHARACTER = re.compile(r"<U\+([0-9A-F]{4}|000[0-9A-F]{5}|0010[0-9A-F]{4})>")
+_R_BYTES = re.compile(r"(?:<[c-f][0-9a-f]>(?:<[89ab][0-9a-f]>|<U\+00[89AB][0-9A-F]>){1,3})+")
 _RETWEET = re.compile(r"RT (@\w{1,50}):")
 
 
@@ -58,10 +60,21 @@ def from_bytes_literal(text: str) -> str:
     return text
 
 
+def without_r_escapes(text: str) -> str:
+    """What R on Windows meant by `<U+00E9>`, or by the bytes `<c3><a9>`."""
+    return _R_CHARACTER.sub(lambda code: chr(int(code[1], 16)), _R_BYTES.sub(_from_r_bytes, text))
+
+
 def retweeted_in(text: str) -> str | None:
     """The @handle of a text that starts `RT @handle:`."""
     match = _RETWEET.match(text)
     return match[1] if match else None
+
+
+def _from_r_bytes(run: re.Match[str]) -> str:
+    with suppress(UnicodeError):
+        return bytes.fromhex("".join(re.findall("(..)>", run[0]))).decode("utf-8", "surrogatepass")
+    return run[0]
 
 
 def _character(entity: re.Match[str]) -> str:

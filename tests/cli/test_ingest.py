@@ -19,6 +19,9 @@ FILES = {
     "handles.csv": "follower,followee\n@ADA,bob\n",
     "faulty.csv": "id,rate,opinion\n1,1,0.5\n2,-1,0.5\n3,1,1.5\n,1,=1+1\n",
     "hopeless.csv": "id,rate\n1,-1\n",
+    "likes.csv": "source,target,relation\n1,2,like\n1,3,like\n",
+    "bare.csv": "user_id,text,start,end,nick,about me\n1,hi,2020-01-01,2020-01-02,ada,A poet\n",
+    "status.json": '{"id": 1, "user": {"id": 7}, "text": "hi"}',
     "unknown.csv": "colour,size,weight\nred,large,light\n",
 }
 
@@ -88,6 +91,10 @@ def test_rejected_rows_are_listed_with_line_and_reason(stubborn, topic, tmp_path
         (["users.csv", "strangers.csv"], 1, "matches any user"),
         (["hopeless.csv"], 1, "every row was rejected"),
         (["faulty.csv", "--rejects", "faulty.csv"], 1, "would overwrite"),
+        (["likes.csv"], 1, "--column relation="),
+        (["users.csv", "--owner", "1"], 1, "--owner does not apply"),
+        (["users.csv", "tweets.csv", "--reverse"], 1, "--reverse does not apply"),
+        (["status.json", "--kind", "follows", "--dry-run"], 1, "--kind does not apply"),
         (["tweets.csv", "--since", "yesterday"], 2, "not a date"),
         (["tweets.csv", "--column", "text"], 2, "FIELD=HEADER"),
     ],
@@ -103,6 +110,26 @@ def test_follows_that_match_no_stored_user_need_a_flag(stubborn, topic):
     assert stubborn("ingest", "strangers.csv").status == 1
     assert stubborn("ingest", "strangers.csv", "--allow-unmatched").status == 0
     assert follows(topic) == [("8", "9")]
+
+
+def test_an_option_needs_only_one_file_that_honours_it(stubborn, topic):
+    assert stubborn("ingest", "users.csv", "follows.csv", "--reverse").status == 0
+
+
+def test_the_columns_taken_and_the_rows_left_out_are_said(stubborn, topic):
+    said = stubborn("ingest", "tweets.csv", "follows.csv", "likes.csv", "users.csv").stderr
+    assert "author=user_id, handle=user_screen_name, created_at=created_at" in said
+    assert "likes.csv: 2 rows left out" in said
+    assert follows(topic) == [("1", "2"), ("3", "1")]
+
+
+def test_what_tweets_lack_is_said_with_its_cost_and_the_likely_column(command):
+    said = command("ingest", "bare.csv", "--dry-run").stderr
+    flags = ["created_at=start", "handle=nick", "'description=about me'"]
+    assert all(f"--column {flag}" in said for flag in flags)
+    assert "posting rates" in said
+    mended = [word for flag in flags for word in ("--column", flag.strip("'"))]
+    assert "Warning" not in command("ingest", "bare.csv", "--dry-run", *mended).stderr
 
 
 def test_a_dry_run_needs_no_database(command, tmp_path, monkeypatch):

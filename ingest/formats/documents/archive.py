@@ -10,11 +10,12 @@ from graph.records import Follows, User
 from ingest.formats.decoding import decode
 from ingest.formats.documents.values import Document
 from ingest.formats.errors import BadRecord, Damage, FormatError, NotData
-from ingest.formats.options import Kind
+from ingest.formats.options import AS_DETECTED, Kind, ReadOptions
 from ingest.formats.platforms import x_v1
 from ingest.formats.platforms.fields import at, handle_at, id_at, text_at
 from ingest.formats.platforms.origin import Origin
 from ingest.formats.reading import Input
+from ingest.formats.references import parse_id
 from ingest.formats.streams import START_BYTES, Stream
 from ingest.formats.text import unescaped
 from ingest.problems import Item, Rejection
@@ -89,7 +90,9 @@ def owner_in(account: Stream) -> str:
         raise FormatError(f"{account.name} does not name the archive's owner: {error}.") from None
 
 
-def archive_input(stream: Stream, part: str, owner: str | None) -> Input:
+def archive_input(
+    stream: Stream, part: str, owner: str | None, options: ReadOptions = AS_DETECTED
+) -> Input:
     """One part, as the tweets or follows of its owner."""
     if not is_read(part):
         raise NotData(
@@ -102,8 +105,18 @@ def archive_input(stream: Stream, part: str, owner: str | None) -> Input:
             "Give the archive's account.js with it, or --owner ACCOUNT."
         )
     kind, flatten = _PARTS[part]
+    given = options.owner is not None and parse_id(options.owner, "owner") == owner
     read = partial(_items, Document.of(decode(stream)), lambda entry: flatten(entry, owner))
-    return Input(stream.name, "X archive", kind, stream.size, read, notes=(f"belongs to {owner}",))
+    honours = {"owner": given, "kind": options.kind == kind}
+    return Input(
+        stream.name,
+        "X archive",
+        kind,
+        stream.size,
+        read,
+        notes=(f"belongs to {owner}",),
+        honours=frozenset(name for name, does in honours.items() if does),
+    )
 
 
 def _items(

@@ -47,7 +47,9 @@ def json_grids(document: Document, sample: Sequence[Any]) -> list[Grid]:
     stream = document.text.stream
     first = sample[0] if sample else None
     tables: dict[str, _Values] = {"": document.values}
-    if isinstance(first, dict) and "id" not in first:
+    # An object with an id is a record itself, unless it is a chat, which wraps its messages.
+    is_chat = len(sample) == 1 and isinstance(first, dict) and _holds_records(first.get("messages"))
+    if isinstance(first, dict) and ("id" not in first or is_chat):
         if members := [key for key in RECORD_LISTS if _holds_records(first.get(key))]:
             tables = {key: partial(_within, document, partial(_member, key)) for key in members}
         elif len(sample) == 1 and first and all(isinstance(v, list | dict) for v in first.values()):

@@ -10,7 +10,7 @@ from graph.records import Deletion, Follows, KeyedFollow, Tweet, Unfollow, User
 from ingest.formats.documents.values import Document
 from ingest.formats.errors import FormatError
 from ingest.formats.options import Kind, ReadOptions
-from ingest.formats.platforms import bluesky, jetstream, mastodon, x_v1, x_v2, x_web
+from ingest.formats.platforms import bluesky, jetstream, mastodon, tap, x_v1, x_v2, x_web
 from ingest.formats.platforms.origin import Origin
 from ingest.formats.reading import Input, direction
 from ingest.formats.references import parse_id
@@ -30,7 +30,8 @@ class Platform:
 PLATFORMS = (
     Platform("Twitter API v1.1", x_v1.recognises, x_v1.reply_items, x_v1.is_list),
     Platform("Bluesky Jetstream", jetstream.recognises, jetstream.event_items),
-    Platform("X web capture", x_web.recognises, x_web.reply_items),
+    Platform("Bluesky Tap", tap.recognises, tap.event_items),
+    Platform("X web capture", x_web.recognises, x_web.reply_items, x_web.is_list),
     Platform("X API v2", x_v2.recognises, x_v2.reply_items, x_v2.is_list),
     Platform("Bluesky", bluesky.recognises, bluesky.reply_items),
     Platform("Mastodon", mastodon.recognises, mastodon.reply_items, mastodon.is_list),
@@ -58,22 +59,24 @@ def replies_input(document: Document, sample: Sequence[Any], options: ReadOption
     if not known:
         return None
     stream, notes = document.text.stream, list(document.text.notes)
+    honours: set[str] = set()
     owner = options.owner and parse_id(options.owner, "owner")
     if any(platform.is_list(value) for platform, value in known):
         if owner:
+            honours |= {"owner", "reverse"}
             notes.append(direction(owner, "each account listed", options.reverse))
         elif any("ids" in value for _, value in known):
             raise FormatError(f"{stream.name}: {x_v1.OWNER_NEEDED}.")
         else:
             notes.append("only profiles are read; if one account follows them, give it as --owner")
     origin = partial(Origin, stream.name, owner=owner, reverse=options.reverse)
-    kinds = {
-        _KINDS.get(type(item))
-        for platform, value in known
-        for item in platform.items(value, origin())
-        if not (isinstance(item, User) and item.seen_at)
-    }
+    items = [item for platform, value in known for item in platform.items(value, origin())]
+    kinds = {_KINDS.get(type(i)) for i in items if not (isinstance(i, User) and i.seen_at)}
     found = [kind for kind in kinds if kind]
+    if options.kind in found:
+        honours.add("kind")
+    if any(isinstance(item, Tweet) and item.author == owner for item in items):
+        honours.add("owner")
     return Input(
         name=stream.name,
         format=", ".join(dict.fromkeys(platform.name for platform, _ in known)),
@@ -81,6 +84,7 @@ def replies_input(document: Document, sample: Sequence[Any], options: ReadOption
         size=stream.size,
         read=partial(_items, document, origin),
         notes=tuple(notes),
+        honours=frozenset(honours),
     )
 
 

@@ -14,7 +14,7 @@ DECODER = json.JSONDecoder(strict=False)
 
 RECORD_LISTS = (
     *("users", "accounts", "nodes", "tweets", "posts", "statuses", "follows", "edges", "links"),
-    *("data", "records", "rows", "results", "items", "entries"),
+    *("data", "records", "rows", "results", "items", "entries", "messages"),
 )
 """The keys under which a wrapping object keeps its records."""
 

@@ -1,1 +1,1 @@
-"""Graph files: GML, GraphML and GEXF."""
+"""Graph files: GML, GraphML, GEXF, Pajek and Matrix Market."""

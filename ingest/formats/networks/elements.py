@@ -1,39 +1,45 @@
 """Nodes and edges, from whichever graph format, as users and follows."""
 
+from collections import Counter
 from collections.abc import Callable, Iterator
 from contextlib import suppress
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import lru_cache, partial
 from itertools import islice
 
 from graph.progress import Progress, silent
 from graph.records import Follows
 from ingest.formats.decoding import Text
-from ingest.formats.errors import BadRecord, Damage, FormatError, NotData
+from ingest.formats.errors import BadRecord, Damage, FormatError, NotData, quoted
+from ingest.formats.networks.naming import Naming, Roll
 from ingest.formats.options import Kind, ReadOptions
-from ingest.formats.reading import Input, direction, rejection
+from ingest.formats.reading import UNDIRECTED, Input, direction, rejection
 from ingest.formats.references import parse_id
+from ingest.formats.relations import RELATIONS, Way, omitted_edges, relation_key
 from ingest.formats.tables import names
 from ingest.formats.tables.grid import Batch, Grid, keyed
-from ingest.formats.tables.names import locate
+from ingest.formats.tables.names import candidates
 from ingest.formats.tables.records import table_input
 from ingest.problems import Item, Rejection
 
 _FOLLOWS_AT_ONCE = 50_000
-_ELEMENTS_SNIFFED = 200_000
 
 
 @dataclass(frozen=True, slots=True)
 class Node:
-    """`key` is what edges call the node. `alias` is its real name, where the key is a serial."""
+    """`key` is what edges call the node, and `label` a name to show.
+
+    `alias` is its real name, should the file's keys only count its nodes.
+    """
 
     line: int
     key: str
     attributes: dict[str, str]
     alias: str | None = None
+    label: str | None = None
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(slots=True)
 class Edge:
     """An edge between two keys."""
 
@@ -41,97 +47,127 @@ class Edge:
     source: str
     target: str
     directed: bool
+    attributes: dict[str, str] = field(default_factory=dict)
 
 
 Elements = Callable[[Text, Progress], Iterator[Node | Edge]]
 
 
 def network_input(text: Text, name: str, elements: Elements, options: ReadOptions) -> Input:
-    """The nodes are read as a table of users, and then, in a second pass, the edges."""
+    """A first pass settles how the nodes are named. Then they are read, and then the edges."""
     stream, read = text.stream, partial(elements, text)
-    note = direction("source", "target", options.reverse)
-    if _is_undirected(stream.name, read(silent)):
-        note = "the graph is undirected, so the ends of each edge follow each other"
-    references: dict[str, str] = {}
+    roll, first_edge = _survey(stream.name, read(silent), options)
+    naming = roll.naming(stream.name)
+    undirected = first_edge is not None and not first_edge.directed
+    note = UNDIRECTED if undirected else direction("source", "target", options.reverse)
 
     def nodes(progress: Progress) -> Iterator[Batch | Rejection]:
-        return keyed(_users(read(progress), references, options))
+        return keyed(islice(_users(read(progress), naming), roll.count))
 
     grid = Grid(stream.name, name, stream.size, nodes)
-    sample = grid.sample()
     as_users = replace(
         options, kind=Kind.USERS, owner=None, columns={**options.columns, "id": "id"}
     )
-    users = table_input([(grid, sample)], as_users) if sample.rows else None
+    users = table_input([(grid, grid.sample())], as_users) if roll.count else None
 
     def items(progress: Progress) -> Iterator[Item]:
         if users:
             yield from users.items(progress)
-        yield from _follows(stream.name, read(progress), references, options.reverse)
+        yield from _follows(stream.name, read(progress), naming, options)
 
-    columns = {**users.columns, "id": options.columns.get("id", "id")} if users else {}
-    return Input(stream.name, name, Kind.MIXED, stream.size, items, columns, (*text.notes, note))
+    return Input(
+        stream.name,
+        name,
+        Kind.MIXED,
+        stream.size,
+        items,
+        {**users.columns, "id": naming.source} if users else {},
+        (*text.notes, note),
+        naming.warnings,
+        honours=frozenset({"reverse", "decimal", *["kind"] * (options.kind == Kind.FOLLOWS)}),
+    )
 
 
-def _is_undirected(source: str, elements: Iterator[Node | Edge]) -> bool:
-    """Judged by the first edge. Raises `FormatError` if not even one element can be read."""
-    element = None
+def _survey(
+    source: str, elements: Iterator[Node | Edge], options: ReadOptions
+) -> tuple[Roll, Edge | None]:
+    """The nodes' names and the first edge. Raises if not even one element can be read."""
+    roll, first_edge = Roll(options.columns.get("id")), None
     try:
-        for element in islice(elements, _ELEMENTS_SNIFFED):
-            if isinstance(element, Edge):
-                return not element.directed
+        for element in elements:
+            if isinstance(element, Node):
+                roll.add(element.key, element.alias, element.attributes)
+            elif first_edge is None:
+                first_edge = element
     except Damage as damage:
-        if element is None:
+        if not (roll.count or first_edge):
             raise FormatError(
                 f"{source} cannot be read: at line {damage.line}, {damage}."
             ) from None
-    if element is None:
+    if not (roll.count or first_edge):
         raise NotData(f"{source} holds no nodes or edges. Check the export that wrote it.")
-    return False
+    return roll, first_edge
 
 
-def _users(
-    elements: Iterator[Node | Edge], references: dict[str, str], options: ReadOptions
-) -> Iterator[tuple[int, dict[str, str]]]:
-    """Each node as a row. `references` learns the account behind each key that is not one."""
+def _users(elements: Iterator[Node | Edge], naming: Naming) -> Iterator[tuple[int, dict[str, str]]]:
+    """Each node as a row."""
     # The pass over the edges meets the same damage, and reports it.
     with suppress(Damage):
         for node in elements:
             if isinstance(node, Node):
-                row = dict(node.attributes)
-                holder = _id_attribute(tuple(row), options.columns.get("id"))
-                reference = (row.pop(holder) if holder else "") or node.alias or node.key
-                if reference != node.key:
-                    references[node.key] = reference
+                reference = naming.references.get(node.key, node.key)
+                row = {k: v for k, v in node.attributes.items() if k != naming.attribute}
+                if node.label and node.label != reference:
+                    row.setdefault("name", node.label)
                 yield node.line, row | {"id": reference}
 
 
 @lru_cache(maxsize=64)
-def _id_attribute(attributes: tuple[str, ...], given: str | None) -> str | None:
-    found = locate(attributes, {"id": names.ACCOUNT_ID}, {"id": given} if given else None)
-    return attributes[found["id"]] if found else None
+def _relation_attributes(attributes: tuple[str, ...]) -> list[str]:
+    return [attributes[index] for index in candidates(attributes, names.RELATION)]
+
+
+def _relation(edge: Edge) -> str:
+    """The edge's relation, if it has a known one."""
+    for attribute in _relation_attributes(tuple(edge.attributes)):
+        if (key := relation_key(edge.attributes[attribute])) in RELATIONS:
+            return key
+    return "follows"
+
+
+def _account(key: str, naming: Naming, what: str) -> str:
+    if naming.references and key not in naming.references:
+        raise BadRecord(f"the {what} {quoted(key)} is none of the file's nodes; add it to them")
+    return parse_id(naming.references.get(key, key), what)
 
 
 def _follows(
-    source: str, elements: Iterator[Node | Edge], references: dict[str, str], reverse: bool
+    source: str, elements: Iterator[Node | Edge], naming: Naming, options: ReadOptions
 ) -> Iterator[Item]:
     followers: list[str] = []
     followees: list[str] = []
+    others: Counter[str] = Counter()
+    heeds_relations = options.columns.get("relation") != ""
     damage = None
     try:
         for edge in elements:
             if not isinstance(edge, Edge):
                 continue
+            relation = _relation(edge) if edge.attributes and heeds_relations else "follows"
+            if (way := RELATIONS[relation]) is None:
+                others[relation] += 1
+                continue
             try:
-                follower = parse_id(references.get(edge.source, edge.source), "edge's source")
-                followee = parse_id(references.get(edge.target, edge.target), "edge's target")
+                follower = _account(edge.source, naming, "edge's source")
+                followee = _account(edge.target, naming, "edge's target")
             except BadRecord as error:
                 yield rejection(source, edge.line, error, f"{edge.source},{edge.target}")
                 continue
-            if not reverse or not edge.directed:
-                followers.append(follower)
-                followees.append(followee)
-            if reverse or not edge.directed:
+            if (way is Way.BACKWARD) != options.reverse:
+                follower, followee = followee, follower
+            followers.append(follower)
+            followees.append(followee)
+            if way is Way.BOTH or not edge.directed:
                 followers.append(followee)
                 followees.append(follower)
             if len(followers) >= _FOLLOWS_AT_ONCE:
@@ -141,5 +177,6 @@ def _follows(
         damage = error
     if followers:
         yield Follows(followers, followees)
+    yield from omitted_edges(source, others)
     if damage:
         raise damage

@@ -25,7 +25,7 @@ def gml_elements(text: Text, progress: Progress) -> Iterator[Node | Edge]:
     """The nodes and edges, in the file's order. Without `directed 1`, edges go both ways."""
     path: list[str] = []
     values: dict[str, str] = {}
-    key, directed, line, start, namer = None, False, 1, 1, _Namer()
+    key, directed, line, start = None, False, 1, 1
     try:
         for token in _tokens(text, progress):
             if token == "\n":
@@ -41,9 +41,10 @@ def gml_elements(text: Text, progress: Progress) -> Iterator[Node | Edge]:
                 if not path:
                     raise Damage("a ] closes nothing; export the file again")
                 if path == ["graph", "edge"]:
-                    yield Edge(start, values.get("source", ""), values.get("target", ""), directed)
+                    source, target = values.pop("source", ""), values.pop("target", "")
+                    yield Edge(start, source, target, directed, values)
                 elif path == ["graph", "node"]:
-                    yield namer.node(start, values)
+                    yield _node(start, values)
                 key = None
                 path.pop()
             elif token[0] == "#":
@@ -79,21 +80,6 @@ def _tokens(text: Text, progress: Progress) -> Iterator[str]:
         yield from tokens
 
 
-class _Namer:
-    """Where ids just count the nodes from 0 or 1, the label or name is the account."""
-
-    def __init__(self) -> None:
-        self._next_ids = {"0", "1"}
-        self._taken: set[str] = set()
-
-    def node(self, line: int, values: dict[str, str]) -> Node:
-        key, label = values.pop("id", ""), values.pop("label", None)
-        is_serial = key in self._next_ids
-        self._next_ids = {str(int(key) + 1)} if is_serial else set()
-        alias = label or values.get("name")
-        if is_serial and alias and alias not in self._taken:
-            self._taken.add(alias)
-            return Node(line, key, values, alias)
-        if label and label != key:
-            values.setdefault("name", label)
-        return Node(line, key, values)
+def _node(line: int, values: dict[str, str]) -> Node:
+    key, label = values.pop("id", ""), values.pop("label", None)
+    return Node(line, key, values, label or values.get("name"), label)

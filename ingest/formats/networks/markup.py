@@ -56,10 +56,11 @@ class _Builder:
         self.parser.EndElementHandler = self._end
         self.parser.EntityDeclHandler = self._refuse_entity
         self._done: list[Node | Edge] = []
-        self._open: list[Node | None] = []
+        self._open: list[Node | Edge] = []
         self._titles: dict[str, str] = {}
         self._defaults: dict[str, str] = {}
-        self._declares_nodes = False
+        self._edge_titles: dict[str, str] = {}
+        self._declares = ""
         self._declared: str | None = None
         self._directed = True
         self._text: list[str] = []
@@ -84,27 +85,32 @@ class _Builder:
         if self._depth > limits.NESTING:
             raise Damage(f"the XML is nested over {limits.NESTING} levels deep, which is the limit")
         get, line = attributes.get, self.parser.CurrentLineNumber
-        node = self._open[-1] if self._open else None
+        element = self._open[-1] if self._open else None
+        titles = self._edge_titles if isinstance(element, Edge) else self._titles
         match tag.rpartition(":")[2]:
             case "edge":
                 stated = get("directed") or get("type")
                 directed = _DIRECTED.get(stated, self._directed)
-                self._done.append(Edge(line, get("source", ""), get("target", ""), directed))
-                self._open.append(None)
+                own: dict[str, str] = {
+                    name: attributes[name] for name in ("kind", "label") if name in attributes
+                }
+                self._open.append(Edge(line, get("source", ""), get("target", ""), directed, own))
             case "node":
-                self._open.append(Node(line, get("id", ""), dict(self._defaults), get("label")))
-            case "data" if node and get("key") in self._titles:
-                self._collect(node.attributes, self._titles[attributes["key"]])
-            case "attvalue" if node and (key := get("for") or get("id")) in self._titles:
-                node.attributes[self._titles[key]] = get("value", "")
+                self._open.append(
+                    Node(line, get("id", ""), dict(self._defaults), label=get("label"))
+                )
+            case "data" if element and get("key") in titles:
+                self._collect(element.attributes, titles[attributes["key"]])
+            case "attvalue" if element and (key := get("for") or get("id")) in titles:
+                element.attributes[titles[key]] = get("value", "")
             case "graph":
                 self._directed = _DIRECTED.get(get("edgedefault") or get("defaultedgetype"), True)
             case "attributes":
-                self._declares_nodes = get("class") == "node"
+                self._declares = get("class", "")
             case "attribute":
-                self._declare(get("id", ""), get("title"), self._declares_nodes)
+                self._declare(get("id", ""), get("title"), self._declares)
             case "key":
-                self._declare(get("id", ""), get("attr.name"), get("for", "all") in ("node", "all"))
+                self._declare(get("id", ""), get("attr.name"), get("for", "all"))
             case "default" if self._declared:
                 self._collect(self._defaults, self._declared)
 
@@ -114,11 +120,14 @@ class _Builder:
             values, title = self._text_goes_to
             values[title] = "".join(self._text)
             self._text_goes_to = self.parser.CharacterDataHandler = None
-        if tag.rpartition(":")[2] in ("node", "edge") and (node := self._open.pop()):
-            self._done.append(_named(node))
+        if tag.rpartition(":")[2] in ("node", "edge"):
+            element = self._open.pop()
+            self._done.append(_named(element) if isinstance(element, Node) else element)
 
-    def _declare(self, key: str, title: str | None, for_nodes: bool) -> None:
-        self._declared = (title or key) if for_nodes else None
+    def _declare(self, key: str, title: str | None, holder: str) -> None:
+        if holder in ("edge", "all"):
+            self._edge_titles[key] = title or key
+        self._declared = (title or key) if holder in ("node", "all") else None
         if self._declared:
             self._titles[key] = self._declared
 
@@ -133,7 +142,6 @@ class _Builder:
 def _named(node: Node) -> Node:
     """GEXF's label is a name to show. igraph numbers its nodes n0, n1, …, and keeps `name`."""
     values = node.attributes
-    if node.alias and node.alias != node.key and node.alias not in values.values():
-        values.setdefault("name", node.alias)
-    alias = values.get("name") if _SERIAL.fullmatch(node.key) else None
-    return Node(node.line, node.key, values, alias)
+    alias = values.get("name") or values.get("label") if _SERIAL.fullmatch(node.key) else None
+    label = None if node.label in values.values() else node.label
+    return Node(node.line, node.key, values, alias, label)

@@ -2,12 +2,15 @@
 
 import base64
 import json
+import re
 from collections.abc import Iterator
 from contextlib import suppress
+from dataclasses import replace
 from typing import Any
+from urllib.parse import unquote
 
 from ingest.formats.platforms import x_v1
-from ingest.formats.platforms.fields import at, text_at
+from ingest.formats.platforms.fields import at, list_at, text_at
 from ingest.formats.platforms.origin import Origin
 from ingest.problems import Item
 
@@ -15,6 +18,7 @@ _TIMELINES = frozenset(
     {"user", "search_by_raw_query", "home", "list", "tweetResult", "bookmark_timeline_v2"}
     | {"threaded_conversation_with_injections_v2"}
 )
+_ASKED_FOR = re.compile(r'/(Following|(?:BlueVerified)?Followers)\?.*?"userId":\s*"(\d+)"')
 
 
 def recognises(value: dict[str, Any]) -> bool:
@@ -28,8 +32,16 @@ def recognises(value: dict[str, Any]) -> bool:
     )
 
 
+def is_list(value: Any) -> bool:
+    """Whether this is a page of an account's following or followers, which does not say whose."""
+    return bool(_listed_users(value))
+
+
 def reply_items(capture: dict[str, Any], origin: Origin) -> Iterator[Item]:
     """The tweets and profiles anywhere in the capture, but not those quoted or retweeted."""
+    if listed := _listed_users(capture):
+        yield from origin.users(listed, lambda user: x_v1.user_of(_as_user(user)))
+        return
     pending: list[Any] = [capture]
     while pending:
         value = pending.pop()
@@ -46,9 +58,28 @@ def reply_items(capture: dict[str, Any], origin: Origin) -> Iterator[Item]:
         elif "globalObjects" in value:
             yield from origin.each(_adaptive(value["globalObjects"]), x_v1.status_items)
         elif "request" in value and "response" in value:
-            pending.append(_body(value))
+            body = _body(value)
+            if is_list(body):
+                yield from reply_items(body, _with_owner(text_at(value, "request.url"), origin))
+            else:
+                pending.append(body)
         else:
             pending += reversed(value.values())
+
+
+def _listed_users(reply: Any) -> list[Any]:
+    """The accounts that are a timeline's own entries. Suggested ones lie deeper, in a module."""
+    steps = list_at(reply, "data.user.result.timeline.timeline.instructions")
+    entries = (entry for step in steps for entry in list_at(step, "entries"))
+    users = (at(entry, "content.itemContent.user_results.result") for entry in entries)
+    return [user for user in users if at(user, "rest_id") is not None]
+
+
+def _with_owner(url: str, origin: Origin) -> Origin:
+    """A HAR file records the request, which says whose list this is."""
+    if asked := _ASKED_FOR.search(unquote(url)):
+        return replace(origin, owner=asked[2], reverse=asked[1] != "Following")
+    return replace(origin, owner=None)
 
 
 def _as_status(tweet: Any, with_original: bool = True) -> dict[str, Any]:

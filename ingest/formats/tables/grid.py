@@ -16,9 +16,18 @@ from ingest.problems import Rejection
 SAMPLE_ROWS = 1_000
 _BATCH_ROWS = 10_000
 _NESTED_LEVELS = 2
+# These are opened one level further, for the likes of `retweetedTweet.user.id`.
+_NESTED_DEEPER = frozenset({"user", "author", "extended_tweet", "profile_bio"})
+_ENCODER = json.JSONEncoder(default=str, ensure_ascii=False)
 
 Row = list[str]
 Numbered = tuple[int, Row]
+
+
+class Structure(str):
+    """A cell that was a list or an object, written as JSON."""
+
+    __slots__ = ()
 
 
 @dataclass(frozen=True)
@@ -112,8 +121,8 @@ def cell_text(value: object) -> str:
         return value.isoformat()
     if isinstance(value, list | dict):
         with suppress(RecursionError):
-            return json.dumps(value, default=str, ensure_ascii=False)
-        return "[…]"
+            return Structure(_ENCODER.encode(value))
+        return Structure("[…]")
     return str(value)
 
 
@@ -155,7 +164,7 @@ def keyed(
     def fill(row: Row, record: Mapping[str, Any], prefix: str, level: int) -> Row:
         for key, value in record.items():
             name = prefix + key
-            if isinstance(value, dict) and level < _NESTED_LEVELS:
+            if isinstance(value, dict) and level < _NESTED_LEVELS + (key in _NESTED_DEEPER):
                 fill(row, value, f"{name}.", level + 1)
             elif name in columns:
                 row[columns[name]] = cell_text(value)

@@ -1,105 +1,159 @@
 """What a table holds, and in which columns, judged by its header and its first rows."""
 
-import re
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
-from ingest.formats.errors import NotData, UnknownHeader
+from ingest.formats.errors import NotData, quoted
 from ingest.formats.numbers import is_label, is_missing
 from ingest.formats.options import Kind, ReadOptions
-from ingest.formats.tables import names
+from ingest.formats.relations import RELATIONS, relation_key
+from ingest.formats.tables import contents, names
+from ingest.formats.tables.advice import HOW_TO_MAP, unknown_header
+from ingest.formats.tables.columns import Columns, choose_accounts
 from ingest.formats.tables.grid import Row
-from ingest.formats.tables.names import ENDS, locate, normal
+from ingest.formats.tables.names import ENDS, Names, candidates, locate, normal
 from ingest.formats.tables.table import Table
+from ingest.formats.tables.tools import Tool, marked_tools, tool_of
+from ingest.formats.tables.tweet_columns import choose_tweet_columns, lists_posts
 
-_LIST = re.compile(r"^\[|\w[,;| ]+[\w@]")
-_COUNT = re.compile(r"\d{1,3}(?:[, ]\d{3})+|[\d.,]+ ?[KkMm]")
-_CLOCK = re.compile(r"\d\d?:\d\d.*")
+__all__ = ["Layout", "header_score", "layout_of", "layouts_of", "unknown_header"]
+
 _OF_TWEETS = frozenset({"tweetid", "statusid", "postid"})
-_MADE_UP_IDS = "there is no id column, so each tweet gets an id from its author, time and text"
-_HOW_TO_MAP = (
-    "A table needs id or handle (users); follower and followee (follows); or text with author or "
-    "handle (tweets). Name its columns with --column FIELD=HEADER, as in --column text=Message. "
-    "An edge list with no header takes --kind follows."
-)
+_FEWEST_NAMES = 10
+_NO_TOOL = Tool("", "")
 
 
 @dataclass(frozen=True)
 class Layout:
-    """The column of each field. With an `owner`, the rows are the accounts that it follows."""
+    """The column of each field. With an `owner`, the rows are the accounts that it follows.
+
+    `spares` are further columns of a field, for rows where its own is empty. In an `undirected`
+    table every edge goes both ways, and in one that `lists_posts` a cell of text holds several.
+    """
 
     kind: Kind
     columns: Mapping[str, int]
     owner: str | None = None
     notes: tuple[str, ...] = ()
+    warnings: tuple[str, ...] = ()
+    spares: Mapping[str, Sequence[int]] = field(default_factory=dict)
+    tool: Tool = _NO_TOOL
+    undirected: bool = False
+    lists_posts: bool = False
 
 
 def header_score(row: Row, options: ReadOptions) -> int:
-    """How many of these cells name a field."""
+    """How many of these cells name a field, or mark a tool."""
     known = (names.USERS, names.TWEETS, names.FOLLOWS, names.EDGES)
-    return len({column for of in known for column in locate(row, of, options.columns).values()})
+    located = (locate(row, of, options.columns) for of in known)
+    named = {c for found in located for name, c in found.items() if name not in names.SECONDARY}
+    return len(named) + bool(named and marked_tools(row))
 
 
 def layout_of(table: Table, options: ReadOptions) -> Layout:
-    """Raises `UnknownHeader` where the header is not enough to go by."""
-    mapped = options.columns
-    present = {normal(cell) for cell in table.header}
-    asked = {field for field, header in mapped.items() if normal(header) in present}
+    """The first of `layouts_of`."""
+    return layouts_of(table, options)[0]
+
+
+def layouts_of(table: Table, options: ReadOptions) -> list[Layout]:
+    """One layout, or one for each thing that a tool keeps in the same table.
+
+    Raises `UnknownHeader` where the header is not enough to go by.
+    """
+    tool = tool_of(table.header, table.values) or _NO_TOOL
     finders = {Kind.TWEETS: _tweets, Kind.FOLLOWS: _follows, Kind.USERS: _users}
-    layouts = [
+    wanted = {kind: find for kind, find in finders.items() if options.kind in (None, kind)}
+    if layouts := [
         layout
-        for kind, find in finders.items()
-        if options.kind in (None, kind) and (layout := find(table, options))
-    ]
+        for kind, find in wanted.items()
+        if tool.names(kind) is not None and (layout := find(table, tool, options))
+    ]:
+        return layouts
+    layouts = [layout for find in wanted.values() if (layout := find(table, tool, options))]
     if not layouts and options.kind == Kind.FOLLOWS:
-        listed = _users(table, options)
+        listed = _users(table, tool, options)
         if listed and (listed.owner or listed.columns.keys() & names.LISTS_OR_COUNTS.keys()):
-            return listed
+            return [listed]
     if not layouts:
         raise unknown_header(table, options)
+    present = {normal(cell) for cell in table.header}
+    asked = {name for name, header in options.columns.items() if normal(header) in present}
     layout = max(layouts, key=lambda layout: len(asked & layout.columns.keys()))
     has_others = sum(map(bool, table.header)) > 1
     if layout.columns.keys() == {"id"} and has_others and not (options.kind or layout.owner):
         raise NotData(
             f"Of the header of {table.grid.name} ({table.describe_header()}), only the id is "
-            f"known. {_HOW_TO_MAP} To store just the ids, give --kind users."
+            f"known. {HOW_TO_MAP} To store just the ids, give --kind users."
         )
-    return layout
+    return [layout]
 
 
-def unknown_header(table: Table, options: ReadOptions) -> UnknownHeader:
-    """The error for a table that cannot be placed."""
-    what = f"a table of {options.kind}" if options.kind else "a known table"
-    start = f"{table.grid.name} is not {what}: its header is {table.describe_header()}."
-    if {"text", "label"} <= locate(table.header, names.LABELLED_TEXT).keys():
-        return UnknownHeader(
-            f"{start} It names no author. Labelled text goes to `stubborn train --from FILE`; "
-            "otherwise give --column author=HEADER."
-        )
-    return UnknownHeader(f"{start} {_HOW_TO_MAP}")
+def _layout(
+    kind: Kind, columns: Columns, tool: Tool, owner: str | None = None, lists_posts: bool = False
+) -> Layout:
+    return Layout(
+        kind,
+        dict(sorted(columns.found.items(), key=lambda found: found[1])),
+        owner,
+        tuple(columns.notes),
+        tuple(columns.warnings),
+        {name: spares for name, spares in columns.spares.items() if spares},
+        tool,
+        lists_posts=lists_posts,
+    )
 
 
-def _tweets(table: Table, options: ReadOptions) -> Layout | None:
-    columns = locate(table.header, names.TWEETS, options.columns)
-    _drop_vague_account(table, columns, "author", options)
-    has_author = "author" in columns or "handle" in columns
-    if "text" not in columns or not (has_author or options.owner):
+def _by_name(table: Table, usual: Names, kind: Kind, tool: Tool, options: ReadOptions) -> Columns:
+    return Columns.by_name(table, usual, tool.names(kind) or {}, options)
+
+
+def _tweets(table: Table, tool: Tool, options: ReadOptions) -> Layout | None:
+    columns = _by_name(table, names.TWEETS, Kind.TWEETS, tool, options)
+    if "text" not in columns:
         return None
-    clocks = table.values(columns["time_of_day"]) if "time_of_day" in columns else []
-    days = table.values(columns["created_at"]) if "created_at" in columns else []
-    if not clocks or not all(map(_CLOCK.fullmatch, clocks)) or any(":" in day for day in days):
-        columns.pop("time_of_day", None)
-    notes = () if "id" in columns else (_MADE_UP_IDS,)
-    return Layout(Kind.TWEETS, columns, None if has_author else options.owner, notes)
+    choose_tweet_columns(columns)
+    has_author = "author" in columns or "handle" in columns
+    owner = None if has_author else options.owner
+    if not (has_author or owner or "link" in columns):
+        return None
+    is_list = tool.lists_posts or (not tool.splits_texts and lists_posts(columns))
+    if is_list:
+        columns.notes.append(f"each text listed in {columns.header('text')} is a tweet")
+        # What else the row says is true of the account, or of just one of the posts.
+        for name in {"id", "link", "created_at", "time_of_day", "zone"} - columns.given:
+            columns.found.pop(name, None)
+    return _layout(Kind.TWEETS, columns, tool, owner, is_list)
 
 
-def _follows(table: Table, options: ReadOptions) -> Layout | None:
-    stated = locate(table.header, names.FOLLOWS, options.columns)
+def _follows(table: Table, tool: Tool, options: ReadOptions) -> Layout | None:
+    columns = _by_name(table, names.FOLLOWS, Kind.FOLLOWS, tool, options)
+    stated = {} if _counts_follows(columns, options) else columns.found
     edges = locate(table.header, names.EDGES, options.columns)
-    for columns in (stated, edges, _with_user(table, stated, options)):
-        if all(end in columns or f"{end}_handle" in columns for end in ENDS):
-            return Layout(Kind.FOLLOWS, columns | _edge_type(table))
+    for found in (stated, edges, _with_user(table, stated, options)):
+        ends = [end if end in found else f"{end}_handle" for end in ENDS]
+        if all(end in found for end in ends):
+            columns.found = found | _edge_type(table)
+            _choose_relation(columns, options)
+            if any(contents.are_display_names(columns.values(end)) for end in ends):
+                columns.warnings.append(
+                    "the accounts are display names, so people who share a name become one account"
+                )
+            return _layout(Kind.FOLLOWS, columns, tool)
     return None
+
+
+def _counts_follows(columns: Columns, options: ReadOptions) -> bool:
+    """Beside a profile, `followed`, or `follower` with `following`, hold counts."""
+    header = columns.table.header
+    if options.kind or columns.given & set(ENDS) or "followee" not in columns:
+        return False
+    user = locate(header, names.USERS).keys()
+    has_profile = user & {"id", "handle"} and user & {"handle", "name", "description"}
+    return bool(
+        has_profile
+        and normal(columns.header("followee")) in names.COUNTS
+        and candidates(header, ("follower", "followers"))
+    )
 
 
 def _edge_type(table: Table) -> dict[str, int]:
@@ -108,56 +162,75 @@ def _edge_type(table: Table) -> dict[str, int]:
     return {f: c for f, c in found.items() if "undirected" in map(str.lower, table.values(c))}
 
 
+def _choose_relation(columns: Columns, options: ReadOptions) -> None:
+    """A column tells follows from likes and mentions if it has the word for any of them."""
+    table = columns.table
+    if "relation" in columns.given:
+        columns.found |= locate(table.header, {"relation": ()}, options.columns)
+        return
+    for column in candidates(table.header, names.RELATION):
+        keys = set(map(relation_key, table.values(column)))
+        if keys.isdisjoint(("directed", "undirected")) and not keys.isdisjoint(RELATIONS):
+            columns.found["relation"] = column
+            return
+    for column in candidates(table.header, names.SURELY_RELATION):
+        if values := table.values(column):
+            columns.warnings.append(
+                f"{table.header[column].strip()} holds no known relation ({quoted(values[0])}, for "
+                "one), so every row is read as a follow. Remove the rows that are none"
+            )
+
+
 def _with_user(table: Table, stated: Mapping[str, int], options: ReadOptions) -> dict[str, int]:
     """In `user_id,friend_id` or `user_id,follower_id`, the user is the other end."""
-    if "followee" in stated and _holds_lists(table.values(stated["followee"])):
+    if "followee" in stated and contents.are_account_lists(table.values(stated["followee"])):
         return {}
     header = table.header
     user = locate(header, names.USERS, options.columns)
     # Beside a profile, a column such as `following` holds a count.
     counts = {"follower", *names.LISTS_OR_COUNTS["followees"]} if len(header) > 2 else set()
     columns = {f: c for f, c in stated.items() if normal(header[c]) not in counts}
-    other = "followee" if any(field.startswith("follower") for field in columns) else "follower"
+    other = "followee" if any(name.startswith("follower") for name in columns) else "follower"
     ends = {other: user.get("id"), f"{other}_handle": user.get("handle")}
     return {f: c for f, c in ends.items() if c is not None and c not in columns.values()} | columns
 
 
-def _users(table: Table, options: ReadOptions) -> Layout | None:
-    header, notes = table.header, []
-    columns = locate(header, names.USERS, options.columns)
-    _drop_vague_account(table, columns, "id", options)
-    for field, column in locate(header, names.LISTS_OR_COUNTS).items():
-        if _holds_lists(table.values(column)):
-            columns.setdefault(field, column)
+def _users(table: Table, tool: Tool, options: ReadOptions) -> Layout | None:
+    columns = _by_name(table, names.USERS, Kind.USERS, tool, options)
     if "id" not in columns and "handle" not in columns:
         return None
-    if options.kind is None and _looks_like_tweets(header, options):
+    if options.kind is None and tool.users is None and _looks_like_tweets(table.header, options):
         return None
-    if "label" in columns and "label" not in options.columns:
-        values = [value for value in table.values(columns["label"]) if not is_missing(value)]
-        if 2 * sum(map(is_label, values)) < len(values):
-            column = columns.pop("label")
-            notes.append(f"{header[column]} does not hold pro and anti, so it labels nobody")
-            # Gephi's node tables call the name `Label`.
-            if len(set(values)) > 0.9 * len(values):
-                columns.setdefault("name", column)
+    _choose_label(columns)
+    choose_accounts(columns, "id")
+    if "id" not in columns and "handle" not in columns:
+        return None
+    for name, column in locate(table.header, names.LISTS_OR_COUNTS).items():
+        if contents.are_account_lists(table.values(column)):
+            columns.suggest(name, column)
     is_list = options.kind == Kind.FOLLOWS or (
-        options.kind is None and columns.keys() <= {"id", "handle", "name"}
+        options.kind is None and columns.found.keys() <= {"id", "handle", "name"}
     )
-    return Layout(Kind.USERS, columns, options.owner if is_list else None, tuple(notes))
+    return _layout(Kind.USERS, columns, tool, options.owner if is_list else None)
 
 
-def _drop_vague_account(
-    table: Table, columns: dict[str, int], field: str, options: ReadOptions
-) -> None:
-    """A column called just `user` or `author` may hold a whole profile, or a name to show."""
-    if field not in columns or field in options.columns:
+def _choose_label(columns: Columns) -> None:
+    """`label` may hold a side, whether the account is a bot, or in Gephi's tables its name."""
+    if "label" not in columns or "label" in columns.given:
         return
-    if normal(table.header[columns[field]]) in names.ACCOUNT:
-        values = table.values(columns[field])
-        are_ids = all(value[0].isdigit() or value.startswith("did:") for value in values)
-        if any(value[0] == "{" for value in values) or ("handle" in columns and not are_ids):
-            del columns[field]
+    values = [value for value in columns.values("label") if not is_missing(value)]
+    if 2 * sum(map(is_label, values)) >= len(values):
+        return
+    header, column = columns.header("label"), columns.found.pop("label")
+    if contents.are_bot_labels(values):
+        columns.suggest("bot", column)
+        return
+    columns.notes.append(f"{header} does not hold pro and anti, so it labels nobody")
+    # In a short table, classes such as `left` and `right` are as distinct as names.
+    may_be_classes = len(values) < _FEWEST_NAMES and header != "Label"
+    are_words = all(value.isalpha() and value.islower() for value in values)
+    if len(set(values)) > 0.9 * len(values) and not (may_be_classes and are_words):
+        columns.suggest("name", column)
 
 
 def _looks_like_tweets(header: Row, options: ReadOptions) -> bool:
@@ -167,7 +240,3 @@ def _looks_like_tweets(header: Row, options: ReadOptions) -> bool:
         return True
     profile = locate(header, names.USERS, options.columns).keys() - {"id", "handle"}
     return {"id", "author", "created_at"} <= columns.keys() and not profile
-
-
-def _holds_lists(values: Sequence[str]) -> bool:
-    return any(_LIST.search(value) and not _COUNT.fullmatch(value) for value in values)

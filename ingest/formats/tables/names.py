@@ -2,9 +2,14 @@
 
 import re
 import unicodedata
+from collections import Counter
 from collections.abc import Mapping, Sequence
+from functools import lru_cache
 
 Names = Mapping[str, Sequence[str]]
+
+# The tidyverse tells repeated names apart by their positions: `id...2`, `id...44`.
+_POSITION = re.compile(r"(?<=\w)\.\.\.\d+$")
 
 
 def normal(header: str) -> str:
@@ -21,19 +26,24 @@ def _each(stems: str, endings: str) -> tuple[str, ...]:
 
 
 _HANDLES = "screen_name username handle"
+_ACCOUNTS = "user author account twitter from_user"
+# `username` comes late, since `user_name` is spelled the same and often holds a display name.
 _HANDLE = (
-    *_names(_HANDLES),
-    *_each("user author account twitter from_user", _HANDLES),
-    *_names("acct account_address screen_names"),
+    *_names("screen_name handle"),
+    *_each(_ACCOUNTS, _HANDLES),
+    *_names("username from_user_name acct account_address screen_names"),
 )
-ACCOUNT_ID = _each("user author account twitter from_user", "id_str id") + _names(
-    "uid did author_did"
-)
+ACCOUNT_ID = _each(_ACCOUNTS, "id_str id") + _names("uid user_did author_did did")
 ACCOUNT = _names("user author account from_user")
 _OPINION = _names("opinion opinion_tweet initial_opinion opinion_score")
-_TEXT = _names(
-    "extended_tweet.full_text full_text text tweet_text tweet raw_content content tweet_content "
-    "post_text body message post"
+FULL_TEXT = _names("extended_tweet.full_text full_text text")
+_TEXT = FULL_TEXT + _names(
+    "tweet_text tweet raw_content content tweet_content post_text body message post"
+)
+_ORIGINALS = "retweeted_status retweeted_tweet retweet"
+_ORIGINAL_AUTHORS = (
+    "retweeted_status_user retweeted_tweet_user retweeted_tweet_author retweeted_user "
+    "retweet_user retweeted_author retweet_author"
 )
 _FOLLOWEES = "followee followed following friend followed_user following_user"
 
@@ -41,7 +51,9 @@ USERS: Names = {
     "id": ACCOUNT_ID + _names("id_str id node_id node") + ACCOUNT,
     "handle": _HANDLE,
     "name": _names("display_name name full_name user_display_name"),
-    "description": _names("description bio biography user_description user_bio profile about"),
+    "description": _names(
+        "raw_description description bio biography user_description user_bio profile about"
+    ),
     "rate": _names("rate posting_rate tweet_rate post_rate tweets_per_day posts_per_day"),
     "opinion": _OPINION,
     "stubborn": _names("stubborn is_stubborn"),
@@ -55,25 +67,37 @@ LISTS_OR_COUNTS: Names = {
     "followees": _names("friends following follows"),
     "followers": _names("followers"),
 }
+COUNTS = _names("following followed friend follows")
 TWEETS: Names = {
     "id": _names("tweet_id_str tweet_id status_id post_id id_str id uri"),
     "author": ACCOUNT_ID + ACCOUNT,
     "handle": _HANDLE,
     "text": _TEXT,
     "created_at": _names(
-        "created_at tweet_created_at tweet_time datetime timestamp date_time created posted_at "
+        "timestamp_utc created_utc created_at_utc unix_timestamp date_unixtime created_at "
+        "tweet_created_at tweet_time datetime timestamp date_time created posted_at date_posted "
         "published_at publish_date tweet_date date time timestamp_ms"
     ),
-    "time_of_day": _names("time"),
+    "time_of_day": _names("time tweet_time"),
+    "zone": _names("timezone tz zone utc_offset"),
     "opinion": _OPINION,
-    "retweeted": _each(
-        "retweeted_status_user retweeted_user retweet_user retweeted_author", "id_str id"
+    "retweeted": _each(_ORIGINAL_AUTHORS, "id_str id"),
+    "retweeted_handle": _each(f"{_ORIGINAL_AUTHORS} retweeted retweet", _HANDLES)
+    + _names("retweeted_user"),
+    "original_text": _each(
+        _ORIGINALS, "extended_tweet.full_text full_text raw_content text content"
     ),
-    "retweeted_handle": _each("retweeted_status_user retweeted_user retweeted retweet", _HANDLES),
-    "original_text": _names("retweeted_status.full_text retweeted_status.text retweet_text"),
-    "name": _each("user author", "display_name") + _names("author_name display_name"),
-    "description": _each("user author user_profile", "description bio"),
+    "name": _each("user author", "display_name full_name")
+    + _names("author_name from_user_realname display_name"),
+    "description": _each("user author user_profile from_user", "raw_description description bio")
+    + _names("author.profile_bio.description"),
+    "joined": _each("user author account", "created created_at join_date")
+    + _names("account_creation_date"),
+    "link": _each("tweet status twitter", "url link") + _names("permalink url link"),
+    "title": (),
 }
+# In a table of tweets these are the author's only if the values agree.
+BARE_PROFILE: Names = {"name": _names("name"), "description": _names("bio biography description")}
 FOLLOWS: Names = {
     "follower": _each("follower", "id_str id user_id did") + _names("follower"),
     "followee": _each(_FOLLOWEES, "id_str id user_id did") + _names(f"{_FOLLOWEES} follows"),
@@ -89,6 +113,8 @@ EDGES: Names = {
     "follower_handle": _each("source from", _HANDLES),
     "followee_handle": _each("target to", _HANDLES),
 }
+SURELY_RELATION = _each("relation relationship interaction", "- type")
+RELATION = SURELY_RELATION + _names("edge_type link_type tie_type rel kind type action label")
 ACCOUNTS: Names = {"id": USERS["id"], "handle": _HANDLE, "agent": _names("agent")}
 LABELS: Names = {
     "id": USERS["id"],
@@ -105,8 +131,38 @@ LABELLED_TEXT: Names = {
 
 ENDS = ("follower", "followee")
 
-FIELDS = tuple(dict.fromkeys([*USERS, *TWEETS, *FOLLOWS]))
+NESTED = (*ACCOUNT, *_names(f"{_ORIGINALS} extended_tweet profile neighbor"))
+"""The headers under which a cell may hold a whole object."""
+
+SECONDARY = frozenset({"zone", "joined", "link"})
+"""The fields whose names are too common to mark a row as the header."""
+
+FIELDS = tuple(dict.fromkeys([*USERS, *TWEETS, *FOLLOWS, "relation"]))
 """What `--column` can map."""
+
+
+def header_keys(header: Sequence[str]) -> tuple[str, ...]:
+    """Each header as it is compared. One that comes again is numbered, as in R's `id.1`."""
+    return _keys(tuple(header))
+
+
+@lru_cache(maxsize=8)
+def _keys(header: tuple[str, ...]) -> tuple[str, ...]:
+    keys, seen = [], Counter[str]()
+    for cell in header:
+        name = _POSITION.sub("", cell.strip().lower())
+        # Flattened JSON has `user.name`, a display name, which is not the handle `username`.
+        key = "userdisplayname" if name in ("user.name", "user/name") else normal(name)
+        keys.append(f"{key}{seen[name]}" if key and seen[name] else key)
+        seen[name] += 1
+    return tuple(keys)
+
+
+def candidates(header: Sequence[str], known: Sequence[str]) -> list[int]:
+    """The columns that have one of these names, in the order of the names."""
+    keys = header_keys(header)
+    found = [column for column, key in enumerate(keys) if key and key in known]
+    return sorted(found, key=lambda column: known.index(keys[column]))
 
 
 def locate(
@@ -117,15 +173,18 @@ def locate(
     `given` maps fields to headers, and goes before the usual names. An empty one drops the field.
     """
     position: dict[str, int] = {}
-    for index, cell in enumerate(header):
-        # Flattened JSON has `user.name`, a display name, which is not the handle `username`.
-        key = "userdisplayname" if cell.strip().lower() == "user.name" else normal(cell)
+    for index, key in enumerate(header_keys(header)):
         position.setdefault(key, index)
     position.pop("", None)
-    written = {normal(cell): index for index, cell in reversed(list(enumerate(header)))}
+    # A header as it was typed outranks one that only compares the same.
+    written = {
+        spell(cell): index
+        for spell in ((normal, str.strip) if given else ())
+        for index, cell in reversed(list(enumerate(header)))
+    }
     unwanted = {field for field, name in (given or {}).items() if not name}
     found = {
-        field: written[normal(name)]
+        field: written.get(name.strip(), written[normal(name)])
         for field, name in (given or {}).items()
         if field in names and name and normal(name) in written
     }

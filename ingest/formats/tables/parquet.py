@@ -31,9 +31,9 @@ def _batches(stream: Stream, progress: Progress) -> Iterator[Batch]:
             facts = file.metadata
             groups = map(facts.row_group, range(facts.num_row_groups))
             check_expansion(sum(group.total_byte_size for group in groups), stream.size)
-            header = file.schema_arrow.empty_table().flatten().column_names
+            header = file.schema_arrow.empty_table().flatten().flatten().column_names
             for batch in file.iter_batches(_BATCH_ROWS):
-                columns = map(_texts, pa.Table.from_batches([batch]).flatten().columns)
+                columns = map(_texts, pa.Table.from_batches([batch]).flatten().flatten().columns)
                 rows = list(map(list, zip(*columns, strict=True)))
                 yield Batch(range(done + 1, done + 1 + len(rows)), rows, header)
                 done += len(rows)

@@ -1,32 +1,67 @@
 """A table of users, follows or tweets as an input."""
 
+import re
 from collections.abc import Iterator
-from contextlib import suppress
 from dataclasses import replace
 from functools import partial
+from itertools import takewhile
 
 from graph.progress import Progress
-from ingest.formats.errors import FormatError, NotData, UnknownHeader
+from ingest.formats.errors import FormatError, NotData
 from ingest.formats.options import Kind, ReadOptions
-from ingest.formats.reading import Input, direction
+from ingest.formats.reading import UNDIRECTED, Input, direction
+from ingest.formats.tables.advice import likely_columns, unknown_header
 from ingest.formats.tables.conventions import settled
-from ingest.formats.tables.grid import Batch, Readings
+from ingest.formats.tables.grid import SAMPLE_ROWS, Batch, Readings, is_comment
 from ingest.formats.tables.headerless import headerless_layout
-from ingest.formats.tables.layout import Layout, header_score, layout_of, unknown_header
+from ingest.formats.tables.layout import Layout, header_score, layout_of, layouts_of
 from ingest.formats.tables.names import ENDS
 from ingest.formats.tables.rows import RowReader
 from ingest.formats.tables.table import Table, find_header, without_header
+from ingest.formats.tables.tools import tool_of
+from ingest.formats.tables.unfolding import unfolded
 from ingest.problems import Item, Rejection
+
+_UNDIRECTED = re.compile(r"[#%]+\s*(?:undirected|sym)\b", re.IGNORECASE)
+# The fields that decide what an account or a tweet is called.
+_NAMING = frozenset({"id", "author", "joined", "link", *ENDS})
 
 
 def table_input(readings: Readings, options: ReadOptions) -> Input:
-    """Recognise a table. Raises `FormatError` where that takes more than the options say."""
-    table, layout = _recognise(readings, options)
+    """The first of `table_inputs`."""
+    return table_inputs(readings, options)[0]
+
+
+def table_inputs(readings: Readings, options: ReadOptions) -> list[Input]:
+    """Recognise a table, as one input for each kind of record that it holds.
+
+    Raises `FormatError` where that takes more than the options say.
+    """
+    table, layouts = _recognise(readings, options)
+    if _is_called_undirected(readings):
+        layouts = [replace(layout, undirected=layout.kind == Kind.FOLLOWS) for layout in layouts]
+    inputs = [_input(table, layout, options) for layout in layouts]
+    if [layout.kind for layout in layouts] == [Kind.TWEETS]:
+        return [replace(inputs[0], likely=likely_columns(table, layouts[0].columns))]
+    return inputs
+
+
+def owns_workbook(readings: Readings, options: ReadOptions) -> bool:
+    """Whether this is a sheet of a tool whose other sheets hold only summaries."""
+    table = find_header(readings, partial(header_score, options=options))
+    return bool(table and (tool := tool_of(table.header, table.values)) and tool.owns_workbook)
+
+
+def _input(table: Table, layout: Layout, options: ReadOptions) -> Input:
     grid, chosen = table.grid, settled(table, layout.columns, options)
-    directions = _directions(table, layout, options)
+    directions = [UNDIRECTED] if layout.undirected else _directions(table, layout, options)
     notes = [*grid.notes, *directions, *layout.notes]
+    if layout.tool.name:
+        notes.insert(0, f"read as {layout.tool.name} writes it")
     if chosen.date_order != options.date_order:
         notes.append(f"dates are read {chosen.date_order}; --date-order changes that")
+    honours = {"kind", "date_order", "decimal"}
+    honours |= {name for name, does in (("reverse", directions), ("owner", layout.owner)) if does}
     return Input(
         name=grid.name,
         format=grid.format,
@@ -35,28 +70,39 @@ def table_input(readings: Readings, options: ReadOptions) -> Input:
         read=partial(_items, table, layout, chosen),
         columns={field: table.header[column].strip() for field, column in layout.columns.items()},
         notes=tuple(notes),
+        warnings=layout.warnings,
+        honours=frozenset(honours),
     )
 
 
-def _recognise(readings: Readings, options: ReadOptions) -> tuple[Table, Layout]:
+def _recognise(readings: Readings, options: ReadOptions) -> tuple[Table, list[Layout]]:
     headed = find_header(readings, partial(header_score, options=options))
     bare = without_header(readings)
     if headed is None and not bare.sample:
         raise NotData(f"{bare.grid.name} holds no rows. Check the export that wrote it.")
-    if options.columns and all(header.isdecimal() for header in options.columns.values()):
+    mapped = [header for header in options.columns.values() if header]
+    if mapped and all(map(str.isdecimal, mapped)):
         numbered = replace(bare, header=[name.removeprefix("column ") for name in bare.header])
         if headed is None or not header_score(headed.header, replace(options, columns={})):
-            return numbered, layout_of(numbered, options)
+            return numbered, layouts_of(numbered, options)
     try:
         if headed is None:
-            raise unknown_header(replace(bare, header=bare.sample[0]), options)
-        return headed, layout_of(headed, options)
+            first = replace(bare, header=bare.sample[0], sample=bare.sample[1:])
+            raise unknown_header(first, options)
+        table = unfolded(headed)
+        return table, layouts_of(table, options)
     except FormatError:
         # An account called `user`, or a word in a comment, may have passed for a header.
         is_first = headed is not None and (not headed.skipped or headed.header in bare.sample[:1])
         if is_first or (layout := headerless_layout(bare, options)) is None:
             raise
-        return bare, layout
+        return bare, [layout]
+
+
+def _is_called_undirected(readings: Readings) -> bool:
+    """SNAP and KONECT say so in the remarks above an edge list."""
+    rows = filter(None, readings[0][1].rows)
+    return any(_UNDIRECTED.match(",".join(row)) for row in takewhile(is_comment, rows))
 
 
 def _directions(table: Table, layout: Layout, options: ReadOptions) -> list[str]:
@@ -84,21 +130,35 @@ def _items(
             yield batch
             continue
         if batch.header and batch.header != table.header:
-            # Later objects have brought new keys. The columns already in use keep their meaning.
-            table = replace(table, header=batch.header, sample=batch.rows)
-            with suppress(UnknownHeader):
-                wider = layout_of(table, replace(options, kind=layout.kind))
-                layout = replace(layout, columns={**wider.columns, **layout.columns})
+            table = replace(table, header=batch.header, sample=batch.rows[-SAMPLE_ROWS:])
+            layout = _widened(table, layout, options)
         reader, needed = RowReader(table.header, layout, options), max(layout.columns.values()) + 1
         if layout.kind == Kind.FOLLOWS:
             yield from _follows(table, batch, needed, reader)
-            continue
-        make = reader.tweet if layout.kind == Kind.TWEETS else reader.user
-        for made in table.convert(batch, needed, make):
-            if isinstance(made, Rejection):
-                yield made
-            else:
-                yield from made
+        else:
+            make = reader.tweet if layout.kind == Kind.TWEETS else reader.user
+            for made in table.convert(batch, needed, make):
+                if isinstance(made, Rejection):
+                    yield made
+                else:
+                    yield from made
+        yield from reader.omitted(table.grid.name)
+
+
+def _widened(table: Table, layout: Layout, options: ReadOptions) -> Layout:
+    """Later objects have brought new keys. Columns in use keep their meaning, and so do names."""
+    try:
+        wider = layout_of(table, replace(options, kind=layout.kind))
+    except FormatError:
+        return layout
+    used = layout.columns
+    new = {f: c for f, c in wider.columns.items() if f not in _NAMING and c not in used.values()}
+    spares = {
+        field: [c for c in (wider.columns[field], *columns) if c != used.get(field)]
+        for field, columns in wider.spares.items()
+        if field in used or field in new
+    }
+    return replace(layout, columns={**new, **used}, spares={**layout.spares, **spares})
 
 
 def _follows(table: Table, batch: Batch, needed: int, reader: RowReader) -> Iterator[Item]:

@@ -1,10 +1,14 @@
 import io
 
 import networkx as nx
+import numpy as np
 import pytest
+from scipy import sparse
+from scipy.io import mmwrite
 
 from graph.records import User
 from ingest.formats.errors import FormatError
+from ingest.problems import Omitted
 
 WRITERS = [nx.write_gml, nx.write_graphml, nx.write_gexf]
 
@@ -71,5 +75,102 @@ def test_serial_keys_give_way_to_names_even_where_edges_come_first(read):
     ids=["entities", "deep xml", "deep gml"],
 )
 def test_a_file_past_the_limits_is_refused(read, content, reason):
+    with pytest.raises(FormatError, match=reason):
+        read(content)
+
+
+def gml(*nodes, edge=(0, 1)):
+    listed = " ".join(f"node [ id {key} {rest} ]" for key, rest in nodes)
+    return f"graph [ directed 1 {listed} edge [ source {edge[0]} target {edge[1]} ] ]"
+
+
+@pytest.mark.parametrize(
+    ("rests", "accounts", "warning"),
+    [
+        (['label "ana"', 'label "bo"', 'label "cy"'], ["ana", "bo", "cy"], ""),
+        (['label "Sam"', 'label "Ana"', 'label "Sam"'], ["0", "1", "3"], "'Sam'"),
+        (['label "ana"', 'label "bo"', ""], ["0", "1", "3"], "no label"),
+        (["user_id 7", "user_id 8", "user_id 9"], ["7", "8", "9"], ""),
+        (['label "a" user_id 7', 'label "b"', 'label "c"'], ["a", "b", "c"], "no user_id"),
+    ],
+)
+def test_a_file_names_all_its_accounts_one_way(read, rests, accounts, warning):
+    found = read(gml(*zip((0, 1, 3), rests, strict=True)))
+    assert [user.reference for user in found.users] == accounts
+    assert found.follows == [tuple(accounts[:2])]
+    assert [warning in each for each in found.inputs[0].warnings] == [True] * bool(warning)
+
+
+def test_an_edge_to_a_missing_node_does_not_make_an_account_of_its_number(read):
+    found = read(gml((0, 'label "ana"'), edge=(0, 5)))
+    assert (found.follows, len(found.rejections)) == ([], 1)
+
+
+@pytest.mark.parametrize("write", WRITERS)
+def test_edges_that_are_no_follows_are_counted(read, write):
+    graph = nx.DiGraph()
+    for target, relation in (("b", "follows"), ("c", "Mentions"), ("d", "followed_by")):
+        graph.add_edge("a", target, relation=relation)
+    found = read(written(write, graph))
+    assert found.follows == [("a", "b"), ("d", "a")]
+    assert [each.count for each in found.of(Omitted)] == [1]
+    assert len(read(written(write, graph), columns={"relation": ""}).follows) == 3
+
+
+@pytest.mark.parametrize(
+    ("section", "follows"),
+    [
+        ("*Arcs\n1 2 1.5\n2 3 0\n", "ab"),
+        ("*Arcs\n*Edges\n1 2\n", "ab ba"),
+        ("*Arcslist\n1 2 3\n", "ab ac"),
+        ("*edgeslist\n3 1\n", "ca ac"),
+        ("*Matrix\n0 1 0\n0 0 0\n2 0 0\n", "ab ca"),
+        ('*Arcs :1 "follows"\n1 2\n*Arcs :2 "likes"\n1 3\n', "ab"),
+        ("*Arcs\n1 2\n*Partition sides\n*Vertices 3\n1\n2\n1\n", "ab"),
+    ],
+)
+def test_pajek_is_read_in_all_its_sections(read, section, follows):
+    content = f'% a town\n*Network town\n*Vertices 3\n1 "a" 0.1 0.2 0.5\n2 b\n3 "c"\n{section}'
+    found = read(content.replace("\n", "\r\n"))
+    assert found.users == [User("a"), User("b"), User("c")]
+    assert (found.follows, found.rejections) == (list(map(tuple, follows.split())), [])
+
+
+def test_pajek_from_networkx_keeps_names_and_attributes(read):
+    graph = nx.DiGraph([("Ana Reyes", "bo")])
+    graph.add_node("bo", rate="2")
+    found = read(written(nx.write_pajek, graph))
+    assert (found.users[1], found.follows) == (User("bo", rate=2), [("Ana Reyes", "bo")])
+
+
+@pytest.mark.parametrize("vertices", ["", '1 "ana"\n'])
+def test_pajek_vertices_go_by_number_unless_all_have_labels(read, vertices):
+    assert read(f"*Vertices 2\n{vertices}*Arcs\n1 2\n").follows == [("1", "2")]
+
+
+@pytest.mark.parametrize("layout", [np.array, sparse.coo_array])
+@pytest.mark.parametrize("rows", [[[0, 2, 0], [0, 0, 0], [0.5, 1, 0]], [[0, 1], [1, 0]]])
+def test_a_matrixs_rows_follow_its_columns(read, layout, rows):
+    mmwrite(file := io.BytesIO(), layout(np.array(rows)))
+    found = read(file.getvalue())
+    expected = {(str(row + 1), str(column + 1)) for row, column in np.argwhere(rows)}
+    assert (sorted(found.follows), found.rejections) == (sorted(expected), [])
+
+
+def test_a_matrixs_zeros_are_no_follows_and_its_faults_are_placed(read):
+    found = read("%%MatrixMarket matrix coordinate real general\n3 3 5\n1 2 0.0\n2 3 1\n4 1 1\n")
+    assert (found.follows, found.rejected_lines) == ([("2", "3")], [5, 5])
+    assert "cut off" in found.rejections[1].reason
+
+
+@pytest.mark.parametrize(
+    ("content", "reason"),
+    [
+        ("%%MatrixMarket matrix coordinate pattern general\n2 3 1\n1 3\n", "2 rows and 3 columns"),
+        ("%%MatrixMarket matrix coordinate pattern general\n", "line of sizes"),
+        ("*Vertices 3 1\n*Edges\n1 2\n", "two modes"),
+    ],
+)
+def test_a_network_of_two_kinds_of_node_is_refused(read, content, reason):
     with pytest.raises(FormatError, match=reason):
         read(content)

@@ -46,6 +46,10 @@ WHOLE_FILES = [
     b'{"id": 1, "rate": 2}\n{"id": 2, "name": "b"}\n',
     b'graph [ directed 1 node [ id 0 label "a" ] edge [ source 0 target 1 ] ]',
     b'<gexf><graph><nodes><node id="a"/></nodes><edge source="a" target="b"/></graph></gexf>',
+    b'*Vertices 2\n1 "a"\n2 "b"\n*Arcs\n1 2 1\n*Matrix\n0 1\n1 0\n',
+    b"%%MatrixMarket matrix coordinate real symmetric\n3 3 2\n2 1 1\n3 1 0.5\n",
+    b"content,user,date,tz\na,\"{'id': 7, 'username': 'b'}\",2020-01-02 10:00 CST,+0800\n",
+    b"source,relation,target\n1,following,2\n1,like,3\n",
     gzip.compress(b"follower,followee\n1,2\n3,4\n", mtime=0),
 ]
 

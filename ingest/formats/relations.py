@@ -1,0 +1,60 @@
+"""What an edge's relation says: a follow, one way or the other, or something else."""
+
+from collections import Counter
+from collections.abc import Iterator, Mapping
+from enum import Flag
+from functools import lru_cache
+
+from ingest.formats.tables.names import normal
+from ingest.problems import Omitted
+
+_WORDS_REMEMBERED = 1_000
+_AS_FOLLOWS = "--column relation= stores every edge as a follow"
+
+
+class Way(Flag):
+    """Whether the source follows the target, the target the source, or both."""
+
+    FORWARD = 1
+    BACKWARD = 2
+    BOTH = 3
+
+
+def _all(words: str, way: Way | None) -> dict[str, Way | None]:
+    return dict.fromkeys(map(normal, words.split()), way)
+
+
+RELATIONS: Mapping[str, Way | None] = {
+    **_all(
+        "follow follows following followed followee followees is_following friend friends "
+        "subscribes subscription",
+        Way.FORWARD,
+    ),
+    **_all("follower followers followed_by is_followed_by subscriber", Way.BACKWARD),
+    **_all("mutual mutuals mutual_follow reciprocal friendship", Way.BOTH),
+    **_all(
+        "tweet tweets post posts posted pinned retweet retweets retweeted rt repost reposts "
+        "reposted quote quotes quoted reply replies replied reply_to replies_to replied_to comment "
+        "mention mentions mentioned mentions_in_retweet mentions_in_reply_to mentions_in_quote "
+        "like likes liked favorite favorites favourite hashtag link media discuss contain own "
+        "membership block blocks blocked mute mutes muted unfollow unfollowed",
+        None,
+    ),
+}
+"""The known relations. `None` is no follow."""
+
+_REPOSTS = frozenset({"retweet", "retweets", "retweeted", "rt", "repost", "reposted"})
+
+relation_key = lru_cache(maxsize=_WORDS_REMEMBERED)(normal)
+
+
+def is_repost(post_type: str) -> bool:
+    """Whether a post of this type repeats another, as a quote or a reply does not."""
+    return relation_key(post_type) in _REPOSTS
+
+
+def omitted_edges(source: str, relations: Counter[str]) -> Iterator[Omitted]:
+    """The count of the edges that were no follows, by their relation."""
+    for key, count in relations.items():
+        what = key if key in RELATIONS else "other"
+        yield Omitted(source, f"edges that are no follows ({what})", count, _AS_FOLLOWS)

@@ -1,0 +1,121 @@
+"""The way out for a table that is refused, and the columns that a read one may have missed."""
+
+import re
+import shlex
+from collections.abc import Callable, Mapping
+
+from ingest.formats.errors import UnknownHeader
+from ingest.formats.options import AS_DETECTED, ReadOptions
+from ingest.formats.tables import contents, names
+from ingest.formats.tables.columns import Columns
+from ingest.formats.tables.contents import Values
+from ingest.formats.tables.names import locate, normal
+from ingest.formats.tables.table import Table
+from ingest.formats.tables.tweet_columns import time_columns
+
+HOW_TO_MAP = (
+    "A table needs id or handle (users); follower and followee (follows); or text with author or "
+    "handle (tweets). Name its columns with --column FIELD=HEADER, as in --column text=Message. "
+    "An edge list with no header takes --kind follows."
+)
+
+_OF_ACCOUNT = re.compile("user|author|account|screen|handle|nick|login|pseudo|name|from|by$")
+_OF_PROFILE = re.compile("bio|desc|about|profile?(?:text)?$")
+_OF_OTHERS = re.compile("repl|mention|quot|retweet|^to|place|location|source|lang|zone|url|media")
+_INTEGER = re.compile(r"[0-9]{1,30}")
+_LONG_ID = re.compile(r"\d{9,}")
+
+
+def unknown_header(table: Table, options: ReadOptions) -> UnknownHeader:
+    """The error for a table that cannot be placed."""
+    what = f"a table of {options.kind}" if options.kind else "a known table"
+    if _is_data(table.header):
+        rows = [row for row in table.sample if row != table.header]
+        numbers = [str(number) for number in range(1, len(table.header) + 1)]
+        flags = _tweet_flags(Table(table.grid, numbers, 0, [table.header, *rows]))
+        return UnknownHeader(
+            f"{table.grid.name} is not {what}: it has no header, and starts with "
+            f"{table.describe_header()}. Name its columns by number, counting from 1"
+            + (
+                f". If these are tweets, that is probably {flags}"
+                if flags
+                else ", as in --column follower=1 --column followee=2, or --column id=1 for users."
+            )
+        )
+    start = f"{table.grid.name} is not {what}: its header is {table.describe_header()}."
+    flags = _tweet_flags(table) if options.kind in (None, "tweets") else ""
+    guess = f" If these are tweets, try {flags}" if flags else ""
+    labelled = locate(table.header, names.LABELLED_TEXT).keys()
+    if "text" in labelled and labelled.isdisjoint(("author", "handle")):
+        training = " Labelled text goes to `stubborn train --from FILE`." * ("label" in labelled)
+        return UnknownHeader(
+            f"{start} It names no author.{training} Give --column author=HEADER if a column does, "
+            f"or --owner ACCOUNT if one account wrote them all.{guess}"
+        )
+    return UnknownHeader(f"{start} {HOW_TO_MAP}{guess}")
+
+
+def likely_columns(table: Table, found: Mapping[str, int]) -> dict[str, str]:
+    """The header that may hold the time, handle or bio, where a table of tweets lacks it."""
+    columns = Columns(table, {}, dict(found), set(), set())
+    likely = {}
+    if "created_at" not in found or contents.are_absent(columns.values("created_at")):
+        likely["created_at"] = time_columns(columns)
+    if "handle" not in found:
+        likely["handle"] = _unused(columns, _OF_ACCOUNT, contents.are_handles)
+    if "description" not in found:
+        likely["description"] = _unused(columns, _OF_PROFILE, _are_words)
+    return {name: table.header[options[0]].strip() for name, options in likely.items() if options}
+
+
+def column_flag(field: str, header: str) -> str:
+    """The option as it is typed."""
+    return f"--column {shlex.quote(f'{field}={header}')}"
+
+
+def _unused(columns: Columns, hint: re.Pattern[str], test: Callable[[Values], bool]) -> list[int]:
+    return [
+        column
+        for column in columns.unused()
+        if hint.search(key := normal(columns.table.header[column]))
+        and not _OF_OTHERS.search(key)
+        and test(columns.table.values(column))
+    ]
+
+
+def _are_words(values: Values) -> bool:
+    return contents.mostly(lambda value: value[0].isalpha() and "://" not in value[:8], values)
+
+
+def _is_data(row: list[str]) -> bool:
+    """A header has no times, and no numbers beyond those that count its columns."""
+    numbers = (int(cell) for cell in row if _INTEGER.fullmatch(cell))
+    return any(n > len(row) for n in numbers) or any(contents.are_times([cell]) for cell in row)
+
+
+def _tweet_flags(table: Table) -> str:
+    """The options that would read the table as tweets, as far as its values tell."""
+    columns = Columns.by_name(table, names.TWEETS, {}, AS_DETECTED)
+    found, known, values = columns.found, set(columns.found), table.values
+
+    def take(name: str, choices: list[int]) -> None:
+        if name not in found and choices:
+            found[name] = choices[0]
+
+    def most_varied(test: Callable[[Values], bool]) -> list[int]:
+        fitting = [column for column in columns.unused() if test(values(column))]
+        return sorted(fitting, key=lambda column: -len(set(values(column))))
+
+    take("created_at", time_columns(columns))
+    take("text", sorted(most_varied(contents.are_prose), key=lambda c: -len("".join(values(c)))))
+    long_ids = most_varied(lambda cells: contents.mostly(_LONG_ID.fullmatch, cells))
+    take("id", [column for column in long_ids if len(set(values(column))) == len(values(column))])
+    if "author" not in found and "handle" not in found:
+        take("author", _unused(columns, _OF_ACCOUNT, contents.are_numbers))
+        take("handle", _unused(columns, _OF_ACCOUNT, contents.are_handles))
+    if "author" not in found and "handle" not in found:
+        take("handle", [c for c in most_varied(contents.are_handles) if len(set(values(c))) > 1])
+    if "text" not in found or not ("author" in found or "handle" in found):
+        return ""
+    guessed = sorted(found.keys() - known, key=found.__getitem__)
+    return " ".join(column_flag(name, table.header[found[name]].strip()) for name in guessed)

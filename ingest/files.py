@@ -7,8 +7,10 @@ from dataclasses import dataclass
 from itertools import chain
 from pathlib import Path
 
+from graph.arguments import AnyPath, AnyPaths, as_path, as_paths, as_settings, optional
 from graph.errors import StubbornError
 from graph.inventory import has_described_users
+from graph.loads import recording
 from graph.progress import Progress, silent
 from graph.records import Following, Follows, KeyedFollow, Tweet, User
 from graph.topic import Topic
@@ -50,10 +52,10 @@ class Recognised:
 
 def ingest(
     topic: Topic,
-    paths: Sequence[Path],
+    paths: AnyPaths,
     options: ReadOptions = AS_DETECTED,
     selection: Selection = EVERYTHING,
-    rejects: Path | None = None,
+    rejects: AnyPath | None = None,
     allow_unmatched: bool = False,
     progress: Progress = silent,
     strict: bool = False,
@@ -62,6 +64,8 @@ def ingest(
 
     An option that none of the files can honour is warned of, or with `strict` is an error.
     """
+    paths, rejects = as_paths(paths, "paths"), optional(as_path, rejects, "rejects")
+    selection = as_settings(Selection, selection)
     _require_apart(rejects, paths)
     with open_inputs(paths, options) as inputs:
         _check_options(inputs, options, strict)
@@ -71,16 +75,10 @@ def ingest(
             require_a_match(topic, inputs, progress)
         tallies = [Tally(file) for file in inputs]
         items = chain.from_iterable(tally.items(progress) for tally in tallies)
-        loaded = load(topic, items, selection, rejects, progress)
-    omissions = [tally.omissions() for tally in tallies if tally.omitted]
-    if omissions and not (loaded.records or loaded.rejected):
-        raise StubbornError(f"Nothing was stored. {omissions[0]}")
-    _warn(omissions)
-    if loaded.rejected and not loaded.records:
-        raise StubbornError(
-            f"Nothing was stored, since every row was rejected. {loaded.rejects_file} gives the "
-            "reason for each."
-        )
+        with recording(topic, dict(file.stored_in for file in inputs if file.stored_in)):
+            loaded = load(topic, items, selection, rejects, progress)
+            _require_records(loaded, tallies)
+    _warn([tally.omissions() for tally in tallies if tally.omitted])
     _warn(shortfalls(tallies, had_profiles))
     if loaded.left_out and not loaded.tweets:
         _log.warning("No new tweet matches the keywords and dates.")
@@ -88,14 +86,16 @@ def ingest(
 
 
 def dry_run(
-    paths: Sequence[Path],
+    paths: AnyPaths,
     options: ReadOptions = AS_DETECTED,
     selection: Selection = EVERYTHING,
-    rejects: Path | None = None,
+    rejects: AnyPath | None = None,
     progress: Progress = silent,
     strict: bool = False,
 ) -> list[Recognised]:
     """Read the files through as `ingest` would, with no database."""
+    paths, rejects = as_paths(paths, "paths"), optional(as_path, rejects, "rejects")
+    selection = as_settings(Selection, selection)
     _require_apart(rejects, paths)
     with open_inputs(paths, options) as inputs, Rejects(rejects) as rejected:
         _check_options(inputs, options, strict)
@@ -121,6 +121,19 @@ def dry_run(
     _warn([tally.omissions() for tally in tallies if tally.omitted])
     _warn(shortfalls(tallies, has_profiles=False))
     return recognised
+
+
+def _require_records(loaded: Loaded, tallies: Sequence[Tally]) -> None:
+    if loaded.records:
+        return
+    if loaded.rejected:
+        raise StubbornError(
+            f"Nothing was stored, since every row was rejected. {loaded.rejects_file} gives the "
+            "reason for each."
+        )
+    for tally in tallies:
+        if tally.omitted:
+            raise StubbornError(f"Nothing was stored. {tally.omissions()}")
 
 
 def _count(items: Iterable[Item], rejected: Rejects) -> Counter[type]:

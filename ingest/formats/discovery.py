@@ -59,7 +59,11 @@ def discover(path: str | Path, stack: ExitStack) -> list[Stream]:
             streams = [_spool(iter(partial(pipe.read, limits.MEGABYTE), b""), name, stack)]
     else:
         streams = [Stream.of_file(path, name)]
-    return [inner for stream in streams for inner in _opened(stream, stack, depth=1)]
+    return [
+        replace(inner, stored_in=stream.stored_in)
+        for stream in streams
+        for inner in _opened(stream, stack, depth=1)
+    ]
 
 
 def _walk(folder: Path) -> Iterator[Path]:

@@ -4,6 +4,7 @@ import logging
 import re
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import ExitStack, contextmanager
+from dataclasses import replace
 from pathlib import Path
 
 from ingest.formats.detection import recognise
@@ -49,7 +50,7 @@ def open_inputs(
         inputs = []
         for name, streams in groups.items():
             found = [
-                each
+                replace(each, stored_in=stream.stored_in)
                 for stream in _without_archive_extras(name, streams, parts)
                 for each in _inputs(stream, by_name, parts, options)
             ]

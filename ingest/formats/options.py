@@ -5,7 +5,9 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from difflib import get_close_matches
 from enum import StrEnum
+from functools import partial
 
+from graph.arguments import as_choice, as_text, optional, set_fields
 from graph.errors import UsageError
 from ingest.formats.tables.names import FIELDS
 
@@ -50,6 +52,20 @@ class ReadOptions:
     decimal: DecimalMark | None = None
 
     def __post_init__(self) -> None:
+        if not isinstance(self.columns, Mapping):
+            raise UsageError('`columns` takes a mapping, such as {"text": "Message"}.')
+        set_fields(
+            self,
+            owner=optional(as_text, self.owner, "owner"),
+            columns={
+                as_text(name, "columns"): as_text("" if header is None else header, "columns")
+                for name, header in self.columns.items()
+            },
+            kind=optional(partial(as_choice, Kind), self.kind, "kind"),
+            encoding=optional(as_text, self.encoding, "encoding"),
+            date_order=optional(partial(as_choice, DateOrder), self.date_order, "date order"),
+            decimal=optional(partial(as_choice, DecimalMark), self.decimal, "decimal mark"),
+        )
         if self.kind == Kind.MIXED:
             raise UsageError("--kind takes users, follows or tweets. Leave it out for a mixture.")
         if self.owner is not None and not self.owner.strip("@ "):

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, field
+from pathlib import Path
 
 from graph.progress import Progress, silent
 from ingest.formats import limits
@@ -21,6 +22,7 @@ class Input:
     `columns` maps each recognised field to its header, `notes` say what was assumed, and `size`
     counts the stored bytes. `warnings` say where the result may be wrong. `likely` gives the header
     that may hold a field which has none. `honours` names the `ReadOptions` that bear on it.
+    `stored_in` is the name and the path of the file on disk that holds it, if one does.
     """
 
     name: str
@@ -33,6 +35,7 @@ class Input:
     warnings: tuple[str, ...] = ()
     likely: Mapping[str, str] = field(default_factory=dict)
     honours: frozenset[str] = frozenset()
+    stored_in: tuple[str, Path] | None = None
 
     def items(self, progress: Progress = silent) -> Iterator[Item]:
         """Stream the content from its start. Damage ends it with a rejection."""

@@ -51,6 +51,7 @@ class Stream:
 
     `expansion` is how far an archive has inflated them already. `path` is set where they are a
     file of their own, and `found` where a folder or archive brought them along unasked.
+    `stored_in` is the name and the path of the file on disk that holds them, packed or not.
     """
 
     name: str
@@ -59,6 +60,7 @@ class Stream:
     path: Path | None = None
     found: bool = False
     expansion: float = 1.0
+    stored_in: tuple[str, Path] | None = None
 
     @classmethod
     def of_file(cls, path: Path, name: str, found: bool = False) -> "Stream":
@@ -71,7 +73,7 @@ class Stream:
         except OSError as error:
             cause = "it is a folder" if path.is_dir() else error.strerror
             raise FormatError(f"{name} cannot be read: {cause}.") from None
-        return cls(name, path.stat().st_size, opener, path, found)
+        return cls(name, path.stat().st_size, opener, path, found, stored_in=(name, path))
 
     def head(self, size: int = _CHUNK_BYTES) -> bytes:
         """The first bytes, unpacked. They are not kept, since a folder may hold many files."""

@@ -54,3 +54,37 @@ def test_p_stance_is_labelled_text(shared_data):
         ("Donald Trump", 0),
         ("Donald Trump", 1),
     }
+
+
+# accounts, tweets, dated tweets, follows
+EXPORTS = {
+    "academictwitteR": (2, 2, 2, 0),
+    "bluesky_tap.jsonl": (1, 1, 1, 0),
+    "gap_in_ids.gml": (4, 0, 0, 2),
+    "kaggle_vaccine.csv": (3, 3, 3, 0),
+    "minet_bluesky_posts.csv": (2, 3, 3, 0),
+    "minet_tweets.csv": (2, 3, 3, 0),
+    "namesakes.graphml": (3, 0, 0, 2),
+    "nodexl_basic.xlsx": (3, 0, 0, 2),
+    "nodexl_twitter.xlsx": (3, 3, 3, 0),
+    "pajek.net": (3, 0, 0, 2),
+    "rtweet_write_as_csv.csv": (2, 3, 3, 0),
+    "snap_undirected.txt": (3, 0, 0, 4),
+    "snscrape.jsonl": (2, 3, 3, 0),
+    "snscrape_pandas.csv": (1, 2, 2, 0),
+    "symmetric.mtx": (4, 0, 0, 6),
+    "tcat.csv": (2, 3, 3, 0),
+    "telegram_result.json": (2, 3, 3, 0),
+    "twibot20.json": (3, 3, 0, 2),
+    "twibot22_edge.csv": (3, 0, 0, 2),
+    "twint_india.csv": (1, 2, 2, 0),
+}
+
+
+@pytest.mark.parametrize("name", EXPORTS)
+def test_each_export_is_read_with_no_option(shared_data, read_paths, name):
+    found = read_paths(shared_data / "exports" / name)
+    accounts = {user.reference for user in found.users} | {tweet.author for tweet in found.tweets}
+    dated = [tweet for tweet in found.tweets if tweet.created_at]
+    counted = (accounts.union(*found.follows), found.tweets, dated, found.follows)
+    assert (tuple(map(len, counted)), found.rejections) == (EXPORTS[name], [])

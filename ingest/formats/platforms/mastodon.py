@@ -74,9 +74,11 @@ def web_domain_of(account: Any, domain: str | None = None) -> list[WebDomain]:
     That domain must be given for the server's own accounts. For a remote account the profile's url
     is trusted only on a subdomain, since a bridge may link anywhere.
     """
-    name, _, remote = text_at(account, "acct").lower().removeprefix("@").partition("@")
-    url = text_at(account, "url", "uri").lower()
-    if not ((remote or domain) and (host := _HOST.match(url))):
+    if not isinstance(account, dict):
+        return []
+    name, _, remote = str(account.get("acct")).lower().removeprefix("@").partition("@")
+    url = str(account.get("url") or account.get("uri")).lower()
+    if not ((domain or f".{remote}/@" in url) and (host := _HOST.match(url))):
         return []
     if remote:
         is_its_server = host[1].endswith(f".{remote}") and url == f"{host[0]}/@{name}"
@@ -85,7 +87,7 @@ def web_domain_of(account: Any, domain: str | None = None) -> list[WebDomain]:
 
 
 def _status_items(status: Any) -> Iterator[Item]:
-    if at(status, "visibility") == "direct":
+    if (visibility := at(status, "visibility")) == "direct":
         return
     time, author = time_at(status, "created_at"), user_of(at(status, "account"))
     original = at(status, "reblog")
@@ -101,5 +103,5 @@ def _status_items(status: Any) -> Iterator[Item]:
         "\n\n".join(filter(None, parts)),
         time,
         retweeted=user_of(at(original, "account")).reference if original else None,
-        private=at(status, "visibility") in ("private", "limited"),
+        private=visibility in ("private", "limited"),
     )

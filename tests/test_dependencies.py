@@ -14,6 +14,8 @@ PYPROJECT = tomllib.loads((ROOT / "pyproject.toml").read_text(encoding="utf-8"))
 EXTRAS = PYPROJECT["project"]["optional-dependencies"]
 SOURCE = PYPROJECT["tool"]["hatch"]["build"]["targets"]["wheel"]["packages"]
 OWN = {*SOURCE, "benchmarks", "tests"}
+# Zstandard is standard from Python 3.14. The import for the other versions cannot be checked here.
+STANDARD = {*sys.stdlib_module_names, "compression" if sys.version_info < (3, 14) else "backports"}
 FOR_USERS = sorted(set(EXTRAS) - {"test", "lint"})
 PROVIDERS = packages_distributions()
 
@@ -47,7 +49,7 @@ def test_every_imported_package_is_declared(folders, extras):
     undeclared = {
         name: str(file.relative_to(ROOT))
         for file in files
-        for name in set(imported(file)) - OWN - sys.stdlib_module_names
+        for name in set(imported(file)) - OWN - STANDARD
         if known.isdisjoint(map(normal, PROVIDERS.get(name, [name])))
     }
     assert undeclared == {}

@@ -11,8 +11,7 @@ _FLAG = re.compile(
     r"""
     `stubborn[^`]*`  # a whole command, whose flags stay
     | (?<![^\s(])--(?:
-        column\ (?P<field>\w+)=
-          (?:"(?P<quoted>[^"]*)"|'(?P<single>[^']*)'|(?P<header>\S*?)(?=[.,;:)]*(?:\s|$)))
+        column\ (?P<pair>'\w+=[^']*' | \w+="[^"]*" | \w+=\S*?(?=[.,;:)]*(?:\s|$)))
         | (?P<flag>[a-z-]+)
           (?:\ (?P<value>users|follows|tweets|(?:day|month)-first|comma|point|[A-Z]{3,})\b)?
     )
@@ -23,13 +22,14 @@ _FLAG = re.compile(
 
 def in_keys(message: str) -> str:
     """The message, with each flag and its value as a config file writes them."""
-    return _FLAG.sub(_as_key, message)
+    return _FLAG.sub(_as_key, message).replace("} columns = {", ", ")
 
 
 def _as_key(found: re.Match[str]) -> str:
-    if found["field"]:
-        header = found["quoted"] or found["single"] or found["header"] or ""
-        return f'columns = {{{found["field"]} = "{header}"}}'
+    if found["pair"]:
+        field, _, header = found["pair"].strip("'").partition("=")
+        header = header.strip('"')
+        return f'columns = {{{field} = "{header}"}}'
     if not found["flag"]:
         return found[0]
     key = _KEYS.get(found["flag"], plain_key(found["flag"]))

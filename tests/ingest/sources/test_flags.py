@@ -9,6 +9,8 @@ from ingest.sources.flags import in_keys
         ("as in --column text=Message.", 'as in columns = {text = "Message"}.'),
         ("--column author=user.id, or", 'columns = {author = "user.id"}, or'),
         ('give --column zone="Time Zone".', 'give columns = {zone = "Time Zone"}.'),
+        ("give --column 'text=Full Text'.", 'give columns = {text = "Full Text"}.'),
+        ("--column id=1 --column name=2,", 'columns = {id = "1", name = "2"},'),
         ("give --column id= to", 'give columns = {id = ""} to'),
         ("takes --kind follows.", 'takes holds = "follows".'),
         ("--kind takes users", "holds takes users"),

@@ -2,6 +2,7 @@ import gzip
 
 import pytest
 
+from graph.loads import unfinished_loads
 from ingest.selection import Selection
 from ingest.sources import folder
 from ingest.sources.folder import Folder
@@ -116,3 +117,16 @@ def test_a_table_with_an_unknown_header_fails_with_advice_in_the_files_own_terms
     (error,) = watch().errors
     assert ("columns = {" in error, " --" in error) == (True, False)
     assert watch(columns={"author": "foo", "text": "bar"}).tweets == 1
+
+
+def test_an_interrupted_file_is_named_until_a_later_run_has_loaded_it(topic, tmp_path, watch):
+    def interrupt(task, done, total):
+        if task == "Storing follows":
+            raise KeyboardInterrupt
+
+    (tmp_path / "a.csv").write_text(table(1))
+    (tmp_path / "b.csv").write_text("follower,followee\n1,2\n")
+    with pytest.raises(KeyboardInterrupt):
+        watch(Selection(), interrupt)
+    assert [load.file for load in unfinished_loads(topic)] == [str(tmp_path.resolve() / "b.csv")]
+    assert (watch().records, unfinished_loads(topic)) == (1, ())

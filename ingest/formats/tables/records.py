@@ -12,13 +12,15 @@ from ingest.formats.options import Kind, ReadOptions
 from ingest.formats.reading import UNDIRECTED, Input, direction
 from ingest.formats.tables.advice import likely_columns, unknown_header
 from ingest.formats.tables.conventions import settled
+from ingest.formats.tables.follow_rows import FollowReader
 from ingest.formats.tables.grid import SAMPLE_ROWS, Batch, Readings, is_comment
 from ingest.formats.tables.headerless import headerless_layout
 from ingest.formats.tables.layout import Layout, header_score, layout_of, layouts_of
 from ingest.formats.tables.names import ENDS
-from ingest.formats.tables.rows import RowReader
+from ingest.formats.tables.rows import RowReader, UserReader
 from ingest.formats.tables.table import Table, find_header, without_header
 from ingest.formats.tables.tools import tool_of
+from ingest.formats.tables.tweet_rows import TweetReader
 from ingest.formats.tables.unfolding import unfolded
 from ingest.problems import Item, Rejection
 
@@ -132,12 +134,18 @@ def _items(
         if batch.header and batch.header != table.header:
             table = replace(table, header=batch.header, sample=batch.rows[-SAMPLE_ROWS:])
             layout = _widened(table, layout, options)
-        reader, needed = RowReader(table.header, layout, options), max(layout.columns.values()) + 1
+        needed = max(layout.columns.values()) + 1
+        reader: RowReader
         if layout.kind == Kind.FOLLOWS:
+            reader = FollowReader(table.header, layout, options)
             yield from _follows(table, batch, needed, reader)
         else:
-            make = reader.tweet if layout.kind == Kind.TWEETS else reader.user
-            for made in table.convert(batch, needed, make):
+            reader = (
+                TweetReader(table.header, layout, options)
+                if layout.kind == Kind.TWEETS
+                else UserReader(table.header, layout, options)
+            )
+            for made in table.convert(batch, needed, reader.records):
                 if isinstance(made, Rejection):
                     yield made
                 else:
@@ -161,7 +169,7 @@ def _widened(table: Table, layout: Layout, options: ReadOptions) -> Layout:
     return replace(layout, columns={**new, **used}, spares={**layout.spares, **spares})
 
 
-def _follows(table: Table, batch: Batch, needed: int, reader: RowReader) -> Iterator[Item]:
+def _follows(table: Table, batch: Batch, needed: int, reader: FollowReader) -> Iterator[Item]:
     if (ends := reader.all_ends(batch)) is None:
         ends = [], []
         for made in table.convert(batch, needed, reader.ends):

@@ -9,7 +9,7 @@ from ingest.formats.options import AS_DETECTED, ReadOptions
 from ingest.formats.tables import contents, names
 from ingest.formats.tables.columns import Columns
 from ingest.formats.tables.contents import Values
-from ingest.formats.tables.names import locate, normal
+from ingest.formats.tables.names import candidates, locate, normal
 from ingest.formats.tables.table import Table
 from ingest.formats.tables.tweet_columns import time_columns
 
@@ -39,7 +39,7 @@ def unknown_header(table: Table, options: ReadOptions) -> UnknownHeader:
             + (
                 f". If these are tweets, that is probably {flags}"
                 if flags
-                else ", as in --column follower=1 --column followee=2, or --column id=1 for users."
+                else ", as in --column id=1 --column rate=2. An edge list takes --kind follows."
             )
         )
     start = f"{table.grid.name} is not {what}: its header is {table.describe_header()}."
@@ -51,6 +51,11 @@ def unknown_header(table: Table, options: ReadOptions) -> UnknownHeader:
         return UnknownHeader(
             f"{start} It names no author.{training} Give --column author=HEADER if a column does, "
             f"or --owner ACCOUNT if one account wrote them all.{guess}"
+        )
+    if "text" not in labelled and candidates(table.header, names.OF_A_TWEET):
+        return UnknownHeader(
+            f"{start} These seem to be tweets, but no column is known as their text. Give --column "
+            f"text=HEADER, or --kind users --column id=HEADER to store only their authors.{guess}"
         )
     return UnknownHeader(f"{start} {HOW_TO_MAP}{guess}")
 

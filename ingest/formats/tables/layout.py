@@ -18,7 +18,6 @@ from ingest.formats.tables.tweet_columns import choose_tweet_columns, lists_post
 
 __all__ = ["Layout", "header_score", "layout_of", "layouts_of", "unknown_header"]
 
-_OF_TWEETS = frozenset({"tweetid", "statusid", "postid"})
 _FEWEST_NAMES = 10
 _NO_TOOL = Tool("", "")
 
@@ -61,6 +60,8 @@ def layouts_of(table: Table, options: ReadOptions) -> list[Layout]:
     Raises `UnknownHeader` where the header is not enough to go by.
     """
     tool = tool_of(table.header, table.values) or _NO_TOOL
+    if tool.holds_instead and not options.kind:
+        raise NotData(f"{table.grid.name} holds {tool.holds_instead}, not accounts or tweets.")
     finders = {Kind.TWEETS: _tweets, Kind.FOLLOWS: _follows, Kind.USERS: _users}
     wanted = {kind: find for kind, find in finders.items() if options.kind in (None, kind)}
     if layouts := [
@@ -129,6 +130,14 @@ def _follows(table: Table, tool: Tool, options: ReadOptions) -> Layout | None:
     columns = _by_name(table, names.FOLLOWS, Kind.FOLLOWS, tool, options)
     stated = {} if _counts_follows(columns, options) else columns.found
     edges = locate(table.header, names.EDGES, options.columns)
+    # In a table of tweets, `to_user` is whom one answers.
+    is_replies = any(normal(table.header[column]).startswith("touser") for column in edges.values())
+    if (
+        is_replies
+        and not (options.kind or columns.given)
+        and candidates(table.header, names.OF_A_TWEET)
+    ):
+        return None
     for found in (stated, edges, _with_user(table, stated, options)):
         ends = [end if end in found else f"{end}_handle" for end in ENDS]
         if all(end in found for end in ends):
@@ -236,7 +245,7 @@ def _choose_label(columns: Columns) -> None:
 def _looks_like_tweets(header: Row, options: ReadOptions) -> bool:
     """Tweets that lack a text or an author must not pass for users."""
     columns = locate(header, names.TWEETS, options.columns)
-    if "text" in columns or not _OF_TWEETS.isdisjoint(map(normal, header)):
+    if "text" in columns or candidates(header, names.OF_A_TWEET):
         return True
     profile = locate(header, names.USERS, options.columns).keys() - {"id", "handle"}
     return {"id", "author", "created_at"} <= columns.keys() and not profile

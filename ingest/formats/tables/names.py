@@ -67,6 +67,11 @@ LISTS_OR_COUNTS: Names = {
     "followees": _names("friends following follows"),
     "followers": _names("followers"),
 }
+# Headers that tell a table of tweets even where its text is missing.
+OF_A_TWEET = _names(
+    "tweet_id status_id post_id is_retweet favorited conversation_id in_reply_to_status_id "
+    "in_reply_to_status_id_str to_tweetid to_post_uri tweet_link possibly_sensitive"
+)
 COUNTS = _names("following followed friend follows")
 TWEETS: Names = {
     "id": _names("tweet_id_str tweet_id status_id post_id id_str id uri"),

@@ -43,6 +43,8 @@ class Tool:
     splits_texts: bool = False
     # The other sheets of its workbook are summaries.
     owns_workbook: bool = False
+    # What its rows are, if they are nothing to store.
+    holds_instead: str = ""
     # Its JSON would pass for a platform's own.
     imitates_api: bool = False
 
@@ -228,6 +230,7 @@ TOOLS = (
         # What is `followed` there is a list.
         relations={"followed": None},
     ),
+    Tool("twarc-csv or TwiBot-22", "id name owner_id member_count", holds_instead="X's lists"),
     Tool(
         "Reddit",
         "author created_utc selftext",

@@ -119,6 +119,11 @@ def _choose_time(columns: Columns) -> None:
     if "utc" not in normal(columns.header("created_at")):
         for column in (c for c in columns.offered("zone") if contents.are_zones(table.values(c))):
             columns.suggest("zone", column)
+    if "zone" not in columns and any(" CST" in day for day in days):
+        columns.warnings.append(
+            "CST is read as the time of Chicago. If it is China's, add a column timezone that "
+            "holds +0800"
+        )
 
 
 def _guess_time(columns: Columns) -> None:

@@ -144,6 +144,22 @@ def test_an_edge_list_that_calls_itself_undirected_goes_both_ways(read, remark):
     assert read(f"{remark}\n1 2\n").follows == [("1", "2"), ("2", "1")]
 
 
+@pytest.mark.parametrize(
+    "content",
+    [
+        "id,screenName,isRetweet\n9001,ana,FALSE\n",
+        "id,from_user_name,to_user_name,in_reply_to_status_id\n9001,ana,bo,9000\n",
+    ],
+)
+def test_tweets_without_their_text_are_neither_users_nor_follows(read, content):
+    with pytest.raises(FormatError, match="--column text="):
+        read(content)
+
+
+def test_a_zone_that_two_places_share_is_warned_of(read):
+    assert "China" in read("user_id,text,date\n7,a,2024-03-04 17:15 CST\n").inputs[0].warnings[0]
+
+
 def test_counts_beside_a_profile_are_no_follows(read):
     assert read("id,name,follower,following\n1,Ana,5,7\n").items == [User("1", name="Ana")]
 

@@ -275,6 +275,8 @@ def test_the_files_of_twibot_22_name_accounts_alike(read):
     assert read(json.dumps([tweet])).tweets == [Tweet("t90001", "u7", "No")]
     nodes = read(json.dumps([user, {"id": "t90001", "text": "No"}]))
     assert (nodes.users, nodes.rejections, omitted(nodes)) == ([User("u7", "ana")], [], 1)
+    with pytest.raises(FormatError, match="lists"):
+        read([{"id": "l1", "name": "Pilots", "owner_id": 7, "member_count": 2}] * 2)
     edges = read("source_id,relation,target_id\nu7,followers,u8\nl1,followed,u7\nu7,post,t9\n")
     assert (edges.follows, omitted(edges)) == ([("u8", "u7")], 2)
     assert read("id,label\nu7,bot\nu8,human\n").users == [

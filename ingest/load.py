@@ -6,13 +6,13 @@ from dataclasses import asdict, dataclass
 from pathlib import Path
 
 from graph.arguments import AnyPath, as_path, as_settings, optional
-from graph.errors import UsageError
 from graph.folders import rejects_of
 from graph.progress import Progress, silent
-from graph.records import Record, Tweet
+from graph.records import Tweet
 from graph.topic import Topic
 from graph.writer import Writer
 from ingest.problems import Item, Notice, Rejection
+from ingest.records import as_item
 from ingest.rejects import Rejects, new_rejects_file
 from ingest.selection import EVERYTHING, Selection, Sieve
 
@@ -56,21 +56,16 @@ def load(
     sieve, notices, records = Sieve(as_settings(Selection, selection)), 0, 0
     with Rejects(rejects or new_rejects_file(rejects_of(topic))) as rejected:
         writer = Writer(topic, lambda tweet: rejected.add(_clash(tweet)), progress)
-        for item in sieve.sift(items if isinstance(items, Iterable) else [items]):
+        for item in sieve.sift(map(as_item, items if isinstance(items, Iterable) else [items])):
             if isinstance(item, Rejection):
                 rejected.add(item)
             elif isinstance(item, Notice):
                 notices += 1
                 if notices <= _NOTICES_SHOWN:
                     _log.warning("In %s the platform says: %s", item.source, item.message)
-            elif isinstance(item, Record):
+            else:
                 records += 1
                 writer.add(item)
-            else:
-                raise UsageError(
-                    f"`items` takes the records of graph.records, and got a {type(item).__name__}. "
-                    "To load files, call `ingest`."
-                )
         changes = writer.finish()
     return Loaded(
         **asdict(changes),

@@ -13,12 +13,21 @@ from cli.reference import commands
 PAGE = Path(__file__).parents[2] / "docs" / "python.md"
 
 
+def public_names():
+    """What the tables of docs/python.md list, by dotted name."""
+    rows = re.findall(r"^\| `([\w.]+)` \| (.*) \|$", PAGE.read_text("utf-8"), re.M)
+    return {
+        f"{module}.{name}": getattr(importlib.import_module(module), name)
+        for module, names in rows
+        for name in re.findall(r"`(\w+)`", names)
+    }
+
+
 def surface():
     """Each name with its arguments in order (`?` marks an optional one), or its members."""
     found = {}
-    for module, names in re.findall(r"^\| `([\w.]+)` \| (.*) \|$", PAGE.read_text("utf-8"), re.M):
-        for name in re.findall(r"`(\w+)`", names):
-            _describe(f"{module}.{name}", getattr(importlib.import_module(module), name), found)
+    for name, thing in public_names().items():
+        _describe(name, thing, found)
     for name, command in commands():
         options = (p for p in command.params if p.param_type_name == "option")
         found[f"stubborn {name} has"] = [f for p in options for f in (*p.opts, *p.secondary_opts)]

@@ -22,6 +22,9 @@ from ingest.formats.tables.names import candidates
 from ingest.formats.tables.records import table_input
 from ingest.problems import Item, Rejection
 
+EDGE_ATTRIBUTES = frozenset(names.RELATION)
+"""The attributes of edges that are used. A reader may save itself the others."""
+
 _FOLLOWS_AT_ONCE = 50_000
 
 

@@ -8,8 +8,9 @@ from graph.progress import Progress
 from ingest.formats import limits
 from ingest.formats.decoding import Text
 from ingest.formats.errors import Damage
-from ingest.formats.networks.elements import Edge, Node
+from ingest.formats.networks.elements import EDGE_ATTRIBUTES, Edge, Node
 from ingest.formats.reading import OVERSIZED
+from ingest.formats.tables.names import normal
 
 _ROOT = re.compile(r"<(?:\w+:)?(graphml|gexf)[\s>]")
 _NAMES = {"graphml": "GraphML", "gexf": "GEXF"}
@@ -125,7 +126,7 @@ class _Builder:
             self._done.append(_named(element) if isinstance(element, Node) else element)
 
     def _declare(self, key: str, title: str | None, holder: str) -> None:
-        if holder in ("edge", "all"):
+        if holder in ("edge", "all") and normal(title or key) in EDGE_ATTRIBUTES:
             self._edge_titles[key] = title or key
         self._declared = (title or key) if holder in ("node", "all") else None
         if self._declared:

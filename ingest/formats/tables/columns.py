@@ -99,7 +99,10 @@ def _drop_display_names(columns: Columns, account: str) -> None:
     if account not in columns:
         if _names_people(columns, "handle"):
             columns.found[account] = columns.found.pop("handle")
-    elif contents.are_display_names(columns.values("handle")):
+    elif contents.are_display_names(columns.values("handle")) or (
+        columns.header("handle").lower() in ("user_name", "user name")
+        and columns.share_varying(columns.found[account], columns.found["handle"]) > 0
+    ):
         columns.notes.append(f"{columns.header('handle')} holds display names, not handles")
         columns.suggest("name", columns.found.pop("handle"))
 

@@ -11,9 +11,10 @@ from ingest.formats.tables.literals import literal
 from ingest.formats.times import is_year_last, parse_time, parse_zone
 
 _VALUES_TRIED = 50
-# Over half of real display names have a space, and no handle has.
+# Over half of real display names have a space or an emoji, and no handle has.
 _SPACED_SHARE = 0.2
 _WORDS = re.compile(r"[^\W\d]\S*\s+\S")
+_SYMBOL = re.compile("[\u2600-\u27bf\U0001f000-\U0001faff]")
 _LIST = re.compile(r"^\[|\w[,;| ]+[\w@]")
 _COUNT = re.compile(r"\d{1,3}(?:[, ]\d{3})+|[\d.,]+ ?[KkMm]")
 _CLOCK = re.compile(r"\d\d?:\d\d.*")
@@ -58,7 +59,8 @@ def are_handles(values: Values) -> bool:
 def are_display_names(values: Values) -> bool:
     """Whether they are names to show, which several people may share."""
     distinct = set(values)
-    return sum(bool(_WORDS.search(value)) for value in distinct) > _SPACED_SHARE * len(distinct)
+    shown = sum(bool(_WORDS.search(value) or _SYMBOL.search(value)) for value in distinct)
+    return shown > _SPACED_SHARE * len(distinct)
 
 
 def are_prose(values: Values) -> bool:

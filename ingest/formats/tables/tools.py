@@ -249,7 +249,7 @@ TOOLS = (
         "Telegram",
         "from from_id date text",
         # Each chat numbers its messages from 1.
-        tweets={"id": "", "author": "from_id", "name": "from"},
+        tweets={"id": "", "author": "from_id", "handle": "", "name": "from"},
         has_gaps=True,
         splits_texts=True,
     ),

@@ -15,6 +15,7 @@ _OF_ANOTHER_EVENT = re.compile(
     "|fetch|download|import|export|insert|index|updat|edit|modif|delet|retweet|repost|quot|repl"
     "|parent|last|expir|label|annotat"
 )
+_ABBREVIATION = re.compile("[A-Z]{2,5}")
 # A profile that is edited now and then still differs for few authors.
 _VARYING_PROFILES = 0.3
 
@@ -119,10 +120,21 @@ def _choose_time(columns: Columns) -> None:
     if "utc" not in normal(columns.header("created_at")):
         for column in (c for c in columns.offered("zone") if contents.are_zones(table.values(c))):
             columns.suggest("zone", column)
-    if "zone" not in columns and any(" CST" in day for day in days):
+    _warn_of_vague_zones(columns, days)
+
+
+def _warn_of_vague_zones(columns: Columns, times: list[str]) -> None:
+    """An abbreviation may stand for several zones, in the time's cell or in a column beside it."""
+    if "zone" in columns.given or contents.are_numbers(times):
+        return
+    zones = {value for c in columns.offered("zone") for value in columns.table.values(c)}
+    way_out = "put the offset, such as +0800, in a column called timezone"
+    if "CST" in zones or ("zone" not in columns and any(" CST" in time for time in times)):
+        columns.warnings.append(f"CST is read as the time of Chicago. If it is China's, {way_out}")
+    elif "zone" not in columns and (vague := sorted(filter(_ABBREVIATION.fullmatch, zones))):
         columns.warnings.append(
-            "CST is read as the time of Chicago. If it is China's, add a column timezone that "
-            "holds +0800"
+            f"the zone {vague[0]} is not used, so times with no offset are read as UTC. If they "
+            f"are local, {way_out}"
         )
 
 

@@ -55,6 +55,7 @@ def test_a_zone_column_outranks_an_abbreviation_but_not_an_offset(read, time, zo
         ("user_name,screen_name", "Ana,ana_r", ("ana_r", "Ana")),
         ("UserScreenName,UserName", "Ana Reyes,@ana_r", ("ana_r", "Ana Reyes")),
         ("user_name", "Ana Reyes", (None, "Ana Reyes")),
+        ("user_name", "Ana🌊", (None, "Ana🌊")),
         ("author", "ana_r", ("ana_r", None)),
         ("author", "Ana Reyes", (None, "Ana Reyes")),
         ("username,name", "ana_r,Ana", ("ana_r", "Ana")),
@@ -156,8 +157,18 @@ def test_tweets_without_their_text_are_neither_users_nor_follows(read, content):
         read(content)
 
 
-def test_a_zone_that_two_places_share_is_warned_of(read):
-    assert "China" in read("user_id,text,date\n7,a,2024-03-04 17:15 CST\n").inputs[0].warnings[0]
+@pytest.mark.parametrize(
+    ("cells", "word"),
+    [("17:15 CST,", "China"), ("17:15,CST", "China"), ("14:45,IST", "read as UTC")],
+)
+def test_a_zone_that_several_places_share_is_warned_of(read, cells, word):
+    (warning,) = read(f"user_id,text,date,timezone\n7,a,2024-03-04 {cells}\n").inputs[0].warnings
+    assert word in warning
+
+
+def test_a_user_name_that_two_ids_share_is_no_handle(read):
+    users = read("user_id,user_name,text\n7,Sam,a\n8,Sam,b\n").users
+    assert {(user.handle, user.name) for user in users} == {(None, "Sam")}
 
 
 def test_counts_beside_a_profile_are_no_follows(read):

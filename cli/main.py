@@ -23,7 +23,9 @@ from cli.commands import (
 )
 from cli.feedback import show_notices, tell
 from cli.help import Commands
+from cli.spelling import Flags
 from graph.errors import StubbornError, UsageError
+from graph.spelling import spelled
 
 _INTERRUPTED = 130
 
@@ -51,7 +53,8 @@ def main() -> None:
     show_notices()
     try:
         try:
-            app()
+            with spelled(Flags()):
+                app()
         finally:
             _flush_output()
     except SystemExit as stop:

@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 from typing import TYPE_CHECKING
 
 from analytics.choices import Goal, Objective, StubbornRule, require_positive
+from graph.spelling import setting
 
 if TYPE_CHECKING:
     from analytics.store import Basis, Run
@@ -24,7 +25,7 @@ class Scope:
     retweets_as_follows: bool = False
 
     def __post_init__(self) -> None:
-        require_positive("--min-tweets", self.min_tweets)
+        require_positive(setting("min_tweets"), self.min_tweets)
 
 
 def scope_of(basis: Basis) -> Scope:

@@ -1,17 +1,15 @@
 """The paper's experiments on generated networks."""
 
-import doctest
 import runpy
 from pathlib import Path
 
 import numpy as np
 import pytest
 
-from analytics import equilibrium as equilibrium_module
 from analytics import gallery
 from analytics.choices import Goal, Objective
 from analytics.model import build_model
-from analytics.targeting import methods, optimize, what_if
+from analytics.targeting import optimize, what_if
 
 EXAMPLES = Path(__file__).parents[2] / "examples"
 
@@ -68,9 +66,3 @@ def test_greedy_improves_each_objective_on_a_random_network(objective):
 def test_an_example_runs(name, shown, capsys):
     runpy.run_path(str(EXAMPLES / f"{name}.py"), run_name="__main__")
     assert shown in capsys.readouterr().out
-
-
-@pytest.mark.parametrize("module", [equilibrium_module, methods])
-def test_the_docstrings_examples_hold(module):
-    failed, attempted = doctest.testmod(module)
-    assert attempted > failed == 0

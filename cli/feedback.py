@@ -10,10 +10,10 @@ from rich.console import Console
 from rich.text import Text
 
 from cli.output import printable
-from graph.progress import Progress
+from graph.progress import Estimate, Progress
 
 _PACKAGES = ("analytics", "cli", "graph", "ingest")
-_SECONDS_BETWEEN_LINES = 10
+_SECONDS_BETWEEN_LINES = 5
 _LARGEST_COUNT_SHOWN = 10_000
 
 _console = Console(stderr=True, highlight=False)
@@ -54,31 +54,35 @@ def progress_bars() -> Iterator[Progress]:
         bars.BarColumn(),
         bars.TextColumn("{task.fields[amount]}"),
         bars.TimeElapsedColumn(),
+        bars.TextColumn("{task.fields[left]}"),
         console=_console,
         transient=True,
         redirect_stdout=False,
     )
     tasks: dict[str, bars.TaskID] = {}
+    estimate = Estimate()
 
     def report(task: str, done: int, total: int | None) -> None:
         if task not in tasks:
-            tasks[task] = display.add_task(printable(task), total=total, amount="")
+            tasks[task] = display.add_task(printable(task), total=total, amount="", left="")
         for name, task_id in list(tasks.items()):
             display.update(task_id, visible=name == task)
-        display.update(tasks[task], completed=done, total=total, amount=_amount(done, total))
+        amount, left = _amount(done, total), estimate.time_left(task, done, total)
+        display.update(tasks[task], completed=done, total=total, amount=amount, left=left)
 
     with display:
         yield report
 
 
 def _progress_lines() -> Progress:
-    last = time.monotonic()
+    last, estimate = time.monotonic(), Estimate()
 
     def report(task: str, done: int, total: int | None) -> None:
         nonlocal last
+        left = estimate.time_left(task, done, total)
         if time.monotonic() - last >= _SECONDS_BETWEEN_LINES:
             last = time.monotonic()
-            tell(f"{task} {_amount(done, total)}".rstrip())
+            tell(f"{task} {_amount(done, total)}".rstrip() + (left and f", {left}"))
 
     return report
 

@@ -16,9 +16,14 @@ from unittest import mock
 
 import psutil
 
+from benchmarks.public_data import data_folder
+
 T = TypeVar("T")
 
-DATA = Path(__file__).resolve().parents[2] / "shared" / "data"
+try:
+    DATA = data_folder()
+except NotADirectoryError as error:
+    sys.exit(str(error))
 
 
 @dataclass(frozen=True)
@@ -95,7 +100,7 @@ def temporary_server() -> Iterator[Path]:
 def has_data(name: str) -> bool:
     """Whether this public data set is present. Says so where it is not."""
     if not (DATA / name).exists():
-        print(f"Skipped: {name} is not in ../shared/data", file=sys.stderr)
+        print(f"Skipped: {name} is not in {DATA}. See docs/data.md.", file=sys.stderr)
     return (DATA / name).exists()
 
 

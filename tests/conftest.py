@@ -13,6 +13,8 @@ from graph.server import control
 from graph.topic import Topic
 from tests.commands import run_command
 
+pytest_plugins = ["pytester", "tests.data_plugin"]
+
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
 settings.load_profile("seeded")
 
@@ -71,11 +73,3 @@ def stubborn(command, topic, monkeypatch):
     """The command line, working on the test's topic."""
     monkeypatch.setenv("STUBBORN_TOPIC", topic.name)
     return command
-
-
-@pytest.fixture(scope="session")
-def shared_data():
-    folder = Path(__file__).resolve().parents[2] / "shared" / "data"
-    if not folder.is_dir():
-        pytest.skip("the public data sets are not in ../shared/data")
-    return folder

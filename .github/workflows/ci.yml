@@ -1,0 +1,32 @@
+name: CI
+
+on:
+  push:
+    branches: [main]
+  pull_request:
+
+permissions:
+  contents: read
+
+concurrency:
+  group: ci-${{ github.ref }}
+  cancel-in-progress: true
+
+jobs:
+  checks:
+    runs-on: ubuntu-latest
+    timeout-minutes: 60
+    steps:
+      - uses: actions/checkout@v4
+      - uses: actions/setup-python@v5
+        with:
+          python-version: "3.11"
+      - name: Keep Neo4j's jars between runs
+        uses: actions/cache@v4
+        with:
+          path: ~/.cache/stubborn-agents/neo4j-*
+          key: neo4j-${{ hashFiles('graph/server/jars.lock') }}
+      - name: Make room for PyTorch
+        run: sudo rm -rf /usr/local/lib/android /usr/share/dotnet
+      # The public data sets are not in the repository, so their tests skip here.
+      - run: .ci/run

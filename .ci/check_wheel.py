@@ -10,7 +10,7 @@ import zipfile
 from pathlib import Path
 
 ROOT = Path(__file__).resolve().parents[1]
-PACKAGES = ("analytics", "cli", "graph", "ingest")
+PACKAGES = ("analytics", "cli", "graph", "ingest", "stubborn")
 USERS = "id,rate,opinion\n1,1,0\n2,3,1\n3,1,0.5\n4,1,0.5\n"
 FOLLOWS = "follower,followee\n3,1\n3,2\n4,3\n"
 TEXTS = "text,label\nyes,1\nno,0\n"

@@ -7,10 +7,9 @@ from enum import StrEnum
 
 from graph.arguments import as_choice, as_each, as_numbers, as_text, as_texts, optional, set_fields
 from graph.errors import UsageError
-
-DEFAULT_BELOW = 0.1
-DEFAULT_ABOVE = 0.9
-DEFAULT_THRESHOLD = 0.5
+from graph.options import DEFAULT_ABOVE, DEFAULT_BELOW, GoalOptions, fraction
+from graph.options import DEFAULT_THRESHOLD as DEFAULT_THRESHOLD
+from graph.spelling import setting
 
 
 class Objective(StrEnum):
@@ -71,7 +70,7 @@ def _as_target(target: object, name: str) -> tuple[str, int | None]:
 
 def _require_seed(seed: int) -> None:
     if seed < 0:
-        raise UsageError(f"--seed must be 0 or more, and is {seed}.")
+        raise UsageError(f"{setting('seed')} must be 0 or more, and is {seed}.")
 
 
 @dataclass(frozen=True)
@@ -86,23 +85,20 @@ class StubbornRule:
     share: float | None = None
 
     def __post_init__(self) -> None:
+        low, high, share = (setting(f"stubborn_{end}") for end in ("below", "above", "share"))
         if self.share is not None:
             if self.below is not None or self.above is not None:
-                raise UsageError(
-                    "Give either --stubborn-share or --stubborn-below and --stubborn-above."
-                )
+                raise UsageError(f"Give either {share} or {low} and {high}.")
             if not 0 < self.share < 0.5:
                 raise UsageError(
-                    "--stubborn-share is the share of users on each side, so it must lie above 0 "
+                    f"{share} is the share of users on each side, so it must lie above 0 "
                     f"and below 0.5, and is {self.share}."
                 )
         below, above = self.edges
-        require_fraction("--stubborn-below", below)
-        require_fraction("--stubborn-above", above)
+        fraction(below, "stubborn_below")
+        fraction(above, "stubborn_above")
         if below >= above:
-            raise UsageError(
-                f"--stubborn-below ({below}) must be less than --stubborn-above ({above})."
-            )
+            raise UsageError(f"{low} ({below}) must be less than {high} ({above}).")
 
     @property
     def edges(self) -> tuple[float, float]:
@@ -114,30 +110,29 @@ class StubbornRule:
 
 
 @dataclass(frozen=True)
-class Goal:
+class _WithObjective:
+    """A base of its own makes `objective` the first argument of `Goal`."""
+
+    objective: Objective = Objective.MEAN
+
+
+@dataclass(frozen=True)
+class Goal(GoalOptions, _WithObjective):
     """An objective and the agents that pursue it.
 
     An agent of opinion 1 raises the mean or the count, and one of opinion 0 lowers it. The
     variance objectives use both agents. The rate defaults to the solved users' mean rate.
     """
 
-    objective: Objective = Objective.MEAN
-    threshold: float = DEFAULT_THRESHOLD
-    agent_opinion: int = 1
-    agent_rate: float | None = None
-
     def __post_init__(self) -> None:
         set_fields(self, objective=as_choice(Objective, self.objective, "objective"))
-        require_fraction("--threshold", self.threshold)
-        require_agent(self.agent_opinion)
-        if self.agent_rate is not None:
-            require_positive("--agent-rate", self.agent_rate)
+        super().__post_init__()
 
     @property
     def agents(self) -> tuple[int, ...]:
         """The opinions of the agents that may pick targets."""
         if self.objective in (Objective.MEAN, Objective.THRESHOLD):
-            return (int(self.agent_opinion),)
+            return (self.agent_opinion,)
         return (0, 1)
 
     @property
@@ -170,7 +165,7 @@ class Search:
             candidates=optional(as_texts, self.candidates, "candidates"),
             exclude=optional(as_texts, self.exclude, "exclude") or (),
         )
-        require_positive("--shortlist", self.shortlist)
+        require_positive(setting("shortlist"), self.shortlist)
 
 
 @dataclass(frozen=True)
@@ -203,13 +198,13 @@ class Dynamics:
     seed: int = 0
 
     def __post_init__(self) -> None:
-        require_positive("--steps", self.steps)
-        require_positive("The factor c", self.c)
+        require_positive(setting("steps"), self.steps)
+        require_positive(setting("c"), self.c)
         if not 0 <= self.delta < math.inf:
-            raise UsageError(f"--delta must be 0 or more, and is {self.delta}.")
-        require_fraction("--noise", self.noise)
+            raise UsageError(f"{setting('delta')} must be 0 or more, and is {self.delta}.")
+        require_fraction(setting("noise"), self.noise)
         if self.start is not None:
-            require_fraction("--start", self.start)
+            require_fraction(setting("start"), self.start)
         _require_seed(self.seed)
 
 
@@ -241,6 +236,6 @@ class Checks:
         for factor in self.share_factors + self.rate_factors:
             require_positive("A factor", factor)
         if self.samples < 0:
-            raise UsageError(f"--samples must be 0 or more, and is {self.samples}.")
-        require_positive("--sample-size", self.sample_size)
+            raise UsageError(f"{setting('samples')} must be 0 or more, and is {self.samples}.")
+        require_positive(setting("sample_size"), self.sample_size)
         _require_seed(self.seed)

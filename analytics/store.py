@@ -1,4 +1,4 @@
-"""All that `analytics` may use of the database. No other module here reaches it."""
+"""The parts of `graph` through which `analytics.study` reads and writes the database."""
 
 from graph.analyses import Analysis, Names, UserValues, analyses, names_of, save_analysis
 from graph.basis import Basis

@@ -1,1 +1,1 @@
-"""The `stubborn` command, its terminal output and the HTML report."""
+"""The `stubborn` command: it parses, calls the package `stubborn`, and prints."""

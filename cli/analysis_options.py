@@ -4,26 +4,21 @@ import dataclasses
 import functools
 import inspect
 from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from pathlib import Path
-from typing import Annotated, Any, TypeVar
+from typing import Annotated, Any
 
 import typer
 
 from analytics.choices import (
-    DEFAULT_ABOVE,
-    DEFAULT_BELOW,
-    DEFAULT_THRESHOLD,
     Goal,
     Method,
     Objective,
     Search,
-    StubbornRule,
-    require_agent,
 )
-from analytics.study.scope import Scope
-
-T = TypeVar("T", Goal, Scope)
+from analytics.study.scope import Scope, goal_with, scope_with
+from cli.spelling import Flags, flag, off_flag
+from graph.options import Option, RuleOptions, ScopeOptions, offered_by, options_of
 
 PANEL = "Analyse"
 
@@ -53,81 +48,36 @@ _model = functools.partial(_option, "The model")
 _pool = functools.partial(_option, "Who may be targeted")
 
 
-@dataclass(frozen=True)
-class ModelOptions:
-    """Each is None unless given, so that a stored run can supply the rest."""
-
-    stubborn_below: Annotated[
-        float | None,
-        _model(metavar="X", help="Opinions up to X are stubborn.", show_default=str(DEFAULT_BELOW)),
-    ] = None
-    stubborn_above: Annotated[
-        float | None,
-        _model(metavar="Y", help="Opinions from Y are stubborn.", show_default=str(DEFAULT_ABOVE)),
-    ] = None
-    stubborn_share: Annotated[
-        float | None,
-        _model(metavar="S", help="Instead, this share of users on each side is stubborn."),
-    ] = None
-    min_tweets: Annotated[
-        int | None,
-        _model(metavar="N", help="Tweets a user needs, if no rate was given.", show_default="1"),
-    ] = None
-    retweets_as_follows: Annotated[
-        bool | None,
-        _model(
-            "--retweets-as-follows/--stored-follows",
-            help="Let retweets stand in for follows.",
-            show_default=False,
-        ),
-    ] = None
-    threshold: Annotated[
-        float | None,
-        _model(metavar="T", help="Count opinions above T.", show_default=str(DEFAULT_THRESHOLD)),
-    ] = None
-    agent_rate: Annotated[
-        float | None,
-        _model(metavar="P", help="The agents' posting rate.", show_default="solved users' mean"),
-    ] = None
-    agent_opinion: Annotated[
-        float | None,
-        _model(metavar="0|1", help="1 raises the mean or count, 0 lowers it.", show_default="1"),
-    ] = None
-
-    def __post_init__(self) -> None:
-        # Wrong usage is refused before a server is started.
-        self.scope()
-        self.goal()
+class ModelOptions(dict[str, Any]):
+    """The options of `graph.options` as they were given: None where they were not."""
 
     @property
     def scope_flags(self) -> str:
         """The options that set the scope, as typed, for a command that is suggested next."""
-        names = ("stubborn_below", "stubborn_above", "stubborn_share", "min_tweets")
-        given = {name: value for name in names if (value := getattr(self, name)) is not None}
-        flags = "".join(f" --{name.replace('_', '-')} {value}" for name, value in given.items())
-        return flags + (" --retweets-as-follows" if self.retweets_as_follows else "")
+        names = [each.name for each in (*options_of(RuleOptions), *options_of(ScopeOptions))]
+        given = (name for name in names if self.get(name) is not None)
+        return "".join(f" {Flags().setting(name, self[name])}" for name in given)
 
     def scope(self, base: Scope = Scope()) -> Scope:
-        """`base`, changed by what was given."""
-        rule = StubbornRule(self.stubborn_below, self.stubborn_above, self.stubborn_share)
-        return _changed(
-            base,
-            rule=None if rule == StubbornRule() else rule,
-            min_tweets=self.min_tweets,
-            retweets_as_follows=self.retweets_as_follows,
-        )
+        return scope_with(self, base)
 
     def goal(self, objective: Objective | None = None, base: Goal = Goal()) -> Goal:
-        """`base`, changed by what was given."""
-        if self.agent_opinion is not None:
-            require_agent(self.agent_opinion)
-        return _changed(
-            base,
-            objective=objective,
-            threshold=self.threshold,
-            agent_rate=self.agent_rate,
-            agent_opinion=None if self.agent_opinion is None else int(self.agent_opinion),
-        )
+        return goal_with(self, objective, base)
+
+
+def _model_parameter(option: Option) -> inspect.Parameter:
+    """A flag whose default is None, so that a stored run can supply what is not given."""
+    names = f"{flag(option.name)}/{off_flag(option.name)}" if option.type is bool else None
+    shown = _model(
+        names or flag(option.name),
+        metavar=option.metavar,
+        help=option.meaning,
+        show_default=option.shown_default or False,
+    )
+    kind: Any = option.flag_type | None
+    return inspect.Parameter(
+        option.name, inspect.Parameter.KEYWORD_ONLY, default=None, annotation=Annotated[kind, shown]
+    )
 
 
 @dataclass(frozen=True)
@@ -180,26 +130,29 @@ def listed_targets(path: Path | None) -> list[tuple[str, int | None]]:
 
 def with_option_groups(command: Callable[..., None]) -> Callable[..., None]:
     """Show Typer the fields of each dataclass parameter as options, and pass them as one value."""
-    groups: dict[str, Any] = {}
+    groups: dict[str, tuple[Any, list[str]]] = {}
     flat: list[inspect.Parameter] = []
     for name, parameter in inspect.signature(command).parameters.items():
-        if dataclasses.is_dataclass(parameter.annotation):
-            groups[name] = parameter.annotation
-            flat += inspect.signature(groups[name]).parameters.values()
+        group = parameter.annotation
+        if group is ModelOptions:
+            members = list(map(_model_parameter, offered_by(command.__name__.replace("_", "-"))))
+        elif dataclasses.is_dataclass(group):
+            members = list(inspect.signature(parameter.annotation).parameters.values())
         else:
             flat.append(parameter)
+            continue
+        groups[name] = group, [member.name for member in members]
+        flat += members
 
     @functools.wraps(command)
     def grouped(**given: Any) -> None:
-        for name, group in groups.items():
-            given[name] = group(**{f.name: given.pop(f.name) for f in dataclasses.fields(group)})
+        for name, (group, members) in groups.items():
+            given[name] = group(**{member: given.pop(member) for member in members})
+            if group is ModelOptions:
+                given[name].scope(), given[name].goal()
         command(**given)
 
     signature = inspect.Signature([p.replace(kind=p.KEYWORD_ONLY) for p in flat])
     grouped.__signature__ = signature  # type: ignore[attr-defined]
     grouped.__annotations__ = {parameter.name: parameter.annotation for parameter in flat}
     return grouped
-
-
-def _changed(base: T, **given: Any) -> T:
-    return replace(base, **{name: value for name, value in given.items() if value is not None})

@@ -9,10 +9,10 @@ from rich import progress as bars
 from rich.console import Console
 from rich.text import Text
 
-from cli.output import printable
 from graph.progress import Estimate, Progress
+from stubborn.text import printable
 
-_PACKAGES = ("analytics", "cli", "graph", "ingest")
+_PACKAGES = ("analytics", "cli", "graph", "ingest", "stubborn")
 _SECONDS_BETWEEN_LINES = 5
 _LARGEST_COUNT_SHOWN = 10_000
 

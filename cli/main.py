@@ -25,7 +25,7 @@ from cli.feedback import show_notices, tell
 from cli.help import Commands
 from cli.spelling import Flags
 from graph.errors import StubbornError, UsageError
-from graph.spelling import spelled
+from graph.spelling import spelled_in_every_thread
 
 _INTERRUPTED = 130
 
@@ -53,7 +53,7 @@ def main() -> None:
     show_notices()
     try:
         try:
-            with spelled(Flags()):
+            with spelled_in_every_thread(Flags()):
                 app()
         finally:
             _flush_output()

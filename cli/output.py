@@ -3,7 +3,6 @@
 import dataclasses
 import json
 import math
-import re
 import shlex
 import sys
 from collections.abc import Iterable, Mapping, Sequence
@@ -16,17 +15,11 @@ from rich.table import Table
 from rich.text import Text
 
 from cli.options import DEFAULT_TOPIC
+from stubborn.text import printable
 
-# Control and direction-override characters would let a profile rewrite the terminal.
-_UNPRINTABLE = re.compile("[\x00-\x09\x0b-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069\ud800-\udfff]")
 _PIPED_WIDTH = 200
 _GAP = 2
 _LONGEST_WORD = 24  # An id or a handle stays whole. A link may fold.
-
-
-def printable(value: object) -> str:
-    """The value as text that a terminal shows and never obeys."""
-    return _UNPRINTABLE.sub(lambda match: ascii(match[0])[1:-1], str(value))
 
 
 def say(message: str = "", style: str = "") -> None:
@@ -43,7 +36,7 @@ def show_table(columns: Sequence[str], rows: Iterable[Sequence[object]], title: 
         say(title, "bold")
     if widths is None:
         for row in rows:
-            show_facts(dict(zip(columns, row, strict=True)))
+            _show_pairs(zip(columns, row, strict=True))
             say()
         return
     table = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, collapse_padding=True)
@@ -59,10 +52,14 @@ def show_table(columns: Sequence[str], rows: Iterable[Sequence[object]], title: 
 
 def show_facts(facts: Mapping[str, object]) -> None:
     """Print names beside their values."""
+    _show_pairs(facts.items())
+
+
+def _show_pairs(pairs: Iterable[tuple[str, object]]) -> None:
     table = Table.grid(padding=(0, 2))
     table.add_column(style="bold")
     table.add_column(overflow="fold")
-    for name, value in facts.items():
+    for name, value in pairs:
         table.add_row(Text(printable(name)), Text(_cell(value)))
     _console().print(table)
 

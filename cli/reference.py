@@ -1,6 +1,5 @@
 """The command reference, generated from the commands: `python -m cli.reference FILE`."""
 
-import inspect
 import sys
 from collections import Counter, defaultdict
 from collections.abc import Iterator
@@ -58,7 +57,7 @@ def reference() -> str:
 
 
 def _section(name: str, command: Any, shared: list[_Group]) -> list[str]:
-    text, _, example = inspect.cleandoc(command.help).rpartition("Example:")
+    text, _, example = command.help.rpartition("Example:")
     lines = [f"## {name}", "", text.strip(), "", "```sh", example.strip(), "```", ""]
     groups = _groups(command).items()
     if rows := [row for group in groups if group not in shared for row in group[1]]:

@@ -5,8 +5,8 @@ from __future__ import annotations
 from collections.abc import Iterable, Sequence
 from typing import TYPE_CHECKING
 
-from cli import wording
 from cli.output import say, show_table
+from stubborn import wording
 
 if TYPE_CHECKING:
     from graph.runs import Run

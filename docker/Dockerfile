@@ -13,6 +13,7 @@ COPY analytics analytics
 COPY cli cli
 COPY graph graph
 COPY ingest ingest
+COPY stubborn stubborn
 RUN pip install --no-cache-dir ".[classify]"
 
 RUN useradd --create-home --uid 1000 stubborn && install -d -o stubborn /data

@@ -6,12 +6,13 @@ from typing import Any, Self
 
 from graph.accounts import NUMBERS_BY_ID
 from graph.errors import StubbornError
+from graph.options import RuleOptions, ScopeOptions
 from graph.topic import Transaction
 
 
-@dataclass(frozen=True)
-class Basis:
-    """The state of the data, the choices that made a network of it, and that network's size.
+@dataclass(frozen=True, kw_only=True)
+class Basis(ScopeOptions, RuleOptions):
+    """The options that made a network of the data, the data's state, and that network's size.
 
     A result is stale once the topic's revision is no longer `revision`. `unfinished_loads`
     names the files of which the topic held only a part.
@@ -19,11 +20,6 @@ class Basis:
 
     revision: int
     model: str | None
-    stubborn_below: float | None
-    stubborn_above: float | None
-    stubborn_share: float | None
-    min_tweets: int
-    retweets_as_follows: bool
     equal_rates: bool
     users: int
     follows: int
@@ -39,12 +35,12 @@ class Basis:
 
 
 def stored_fields(kind: Any, properties: Mapping[str, Any]) -> dict[str, Any]:
-    """A node's value for each field of a dataclass. Neo4j stores no nulls and no tuples."""
+    """A node's value for each field of a dataclass, or the default of a field that it lacks."""
     values = {
         field.name: properties.get(field.name, None if field.default is MISSING else field.default)
         for field in fields(kind)
     }
-    return {name: tuple(v) if isinstance(v, list) else v for name, v in values.items()}
+    return {name: _native(value) for name, value in values.items()}
 
 
 def require_still_stored(transaction: Transaction, ids: Collection[str]) -> None:
@@ -52,5 +48,11 @@ def require_still_stored(transaction: Transaction, ids: Collection[str]) -> None
     if len(transaction.run(NUMBERS_BY_ID, ids=list(ids))[0]["ids"]) < len(ids):
         raise StubbornError(
             "An account was removed from the topic while this ran, so the result was not stored. "
-            "Run the command again."
+            "Run it again."
         )
+
+
+def _native(value: Any) -> Any:
+    if isinstance(value, list):
+        return tuple(value)
+    return value.to_native() if hasattr(value, "to_native") else value

@@ -1,11 +1,13 @@
 """Runs and their targets: written whole, read back, and cleared of forgotten accounts."""
 
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, field
 from datetime import datetime
 
 from graph.arguments import as_text
 from graph.basis import Basis, require_still_stored, stored_fields
 from graph.errors import StubbornError
+from graph.options import GoalOptions
+from graph.spelling import action
 from graph.topic import Topic, Transaction
 
 LATEST = "latest"
@@ -71,16 +73,14 @@ class Target:
     name: str | None = None
 
 
-@dataclass(frozen=True)
-class Parameters:
+@dataclass(frozen=True, kw_only=True)
+class Parameters(GoalOptions):
     """What a run was asked for. `against` lists the runs whose agents were held in place."""
 
     k: int
     objective: str
     method: str
-    threshold: float
-    agent_opinion: int
-    agent_rate: float
+    agent_rate: float = field()  # The rate that was used, so it has no default.
     shortlist: int | None
     candidates: tuple[str, ...] | None
     exclude: tuple[str, ...]
@@ -142,13 +142,13 @@ def find_run(topic: Topic, name: str | int = LATEST) -> Run:
     if not latest:
         topic.require_data()
         raise StubbornError(
-            f"The topic {topic.name!r} has no run yet. Make one with `stubborn optimize -k 10`."
+            f"The topic {topic.name!r} has no run yet. Make one with {action('optimize', k=10)}."
         )
     run_id = latest[0]["id"] if name == LATEST else _PREFIX + name.removeprefix(_PREFIX)
     found = _read(topic, READ_RUN, id=run_id)
     if not found:
         raise StubbornError(
-            f"The topic {topic.name!r} has no run {name!r}. `stubborn runs` lists them."
+            f"The topic {topic.name!r} has no run {name!r}. {action('runs')} lists them."
         )
     return found[0]
 

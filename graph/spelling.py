@@ -9,31 +9,52 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
 
+# Fields of the library's dataclasses that the topic's methods and the flags know by another name.
+_KEYWORDS = {
+    "columns": "column",
+    "from": "from_",
+    "keywords": "keyword",
+    "parameters": "param",
+    "source": "from_",
+}
+
 
 class Spelling:
     """Python's spelling. The command and the config file each have a subclass."""
 
     def setting(self, name: str, value: object = None) -> str:
         """A keyword, with a value if one is suggested."""
-        return f"`{name}`" if value is None else f"`{name}={value!r}`"
+        return f"`{keyword(name)}`" if value is None else f"`{keyword(name)}={value!r}`"
 
     def action(self, name: str, **settings: object) -> str:
         """A call of the method that has this command's name."""
-        keywords = ", ".join(f"{key}={value!r}" for key, value in settings.items())
+        keywords = ", ".join(f"{keyword(key)}={value!r}" for key, value in settings.items())
         return f"`{name.replace(' ', '.').replace('-', '_')}({keywords})`"
 
 
 _current: ContextVar[Spelling] = ContextVar("spelling")
+# A new thread does not inherit context variables, and takes the last of these.
+_process_wide = [Spelling()]
 
 
 def setting(name: str, value: object = None) -> str:
     """The setting with this keyword name. A switch that should be turned on has the value True."""
-    return _current.get(Spelling()).setting(name, value)
+    return current_spelling().setting(name, value)
 
 
 def action(name: str, **settings: object) -> str:
     """The command with this name, such as `"score"` or `"db start"`, as a step to take next."""
-    return _current.get(Spelling()).action(name, **settings)
+    return current_spelling().action(name, **settings)
+
+
+def keyword(name: str) -> str:
+    """The keyword by which the topic's methods take a setting."""
+    return _KEYWORDS.get(name, name)
+
+
+def current_spelling() -> Spelling:
+    """The spelling that a message would have now."""
+    return _current.get(_process_wide[-1])
 
 
 @contextmanager
@@ -44,3 +65,13 @@ def spelled(spelling: Spelling) -> Iterator[None]:
         yield
     finally:
         _current.reset(token)
+
+
+@contextmanager
+def spelled_in_every_thread(spelling: Spelling) -> Iterator[None]:
+    """Like `spelled`, for a program that owns the process."""
+    _process_wide.append(spelling)
+    try:
+        yield
+    finally:
+        _process_wide.pop()

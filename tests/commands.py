@@ -36,6 +36,6 @@ def run_command(*arguments):
         except SystemExit as stop:
             status = stop.code or 0
         finally:
-            for package in ("analytics", "cli", "graph", "ingest"):
+            for package in ("analytics", "cli", "graph", "ingest", "stubborn"):
                 logging.getLogger(package).handlers.clear()
     return Outcome(status, stdout.getvalue(), stderr.getvalue())

@@ -17,7 +17,15 @@ def test_the_image_copies_every_package_and_does_not_run_as_root():
     copied = {
         name for line in re.findall(r"^COPY (.+) \S+$", DOCKERFILE, re.M) for name in line.split()
     }
-    assert copied == {"pyproject.toml", "README.md", "analytics", "cli", "graph", "ingest"}
+    assert copied == {
+        "pyproject.toml",
+        "README.md",
+        "analytics",
+        "cli",
+        "graph",
+        "ingest",
+        "stubborn",
+    }
     let_in = re.findall(r"^!(.+)", (ROOT / ".dockerignore").read_text(encoding="utf-8"), re.M)
     assert set(let_in) == copied
     assert re.findall(r"^USER (\S+)", DOCKERFILE, re.M) == ["stubborn"]

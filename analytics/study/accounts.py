@@ -10,6 +10,7 @@ from analytics.network import some
 from analytics.store import Topic, find_users
 from analytics.study.loading import Study
 from graph.arguments import as_texts, optional, set_fields
+from graph.spelling import setting
 
 log = logging.getLogger(__name__)
 
@@ -53,14 +54,14 @@ def covered_ids(topic: Topic, study: Study, accounts: Accounts) -> list[str]:
         if not study.bots.any():
             raise UnknownUserError(
                 "No analysed user is flagged as a bot. Ingest a table of users with a `bot` "
-                "column, or name the accounts with --user or --from."
+                f"column, or name the accounts with {setting('user')} or {setting('from_')}."
             )
         ids.update(network.ids[study.bots])
     covered = sorted(ids & network.position_of.keys())
     if not covered:
         raise UnknownUserError(
             "None of these accounts is in the analysed network, which holds the users with a rate "
-            "or enough tweets. Check the ids, and --min-tweets."
+            f"or enough tweets. Check the ids, and {setting('min_tweets')}."
         )
     if outside := sorted(ids.difference(covered)):
         log.warning("With no rate and too few tweets, these have no effect: %s.", some(outside))

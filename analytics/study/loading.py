@@ -10,8 +10,9 @@ from analytics.errors import NetworkError
 from analytics.model import Model, build_model
 from analytics.network import Network, some
 from analytics.store import Basis, Census, Snapshot, Topic, export_network
-from analytics.study.scope import Scope
+from analytics.study.scope import Scope, recorded
 from graph.progress import Progress, silent
+from graph.spelling import action, setting
 
 log = logging.getLogger(__name__)
 
@@ -46,15 +47,16 @@ def load_study(topic: Topic, scope: Scope = Scope(), progress: Progress = silent
 def _require_follows(network: Network, census: Census, scope: Scope) -> None:
     if not network.size:
         raise NetworkError(
-            f"No account has {scope.min_tweets:,} tweets or a given rate. Lower --min-tweets."
+            f"No account has {scope.min_tweets:,} tweets or a given rate. "
+            f"Lower {setting('min_tweets')}."
         )
     if not census.follows:
         raise NetworkError(
             "The topic holds no retweets that name the account retweeted. Ingest tweets that do, "
-            "or leave out --retweets-as-follows."
+            f"or leave out {setting('retweets_as_follows')}."
             if scope.retweets_as_follows
-            else "The topic holds no follows. Add them with `stubborn ingest FILE`, or let "
-            "retweets stand in for them with --retweets-as-follows."
+            else f"The topic holds no follows. Add them with {action('ingest', files='FILE')}, or "
+            f"let retweets stand in for them with {setting('retweets_as_follows', True)}."
         )
     # Where all get rate 1, the ends of unmatched follows are covered too, so only an opinion
     # tells a known user from one of those.
@@ -63,7 +65,7 @@ def _require_follows(network: Network, census: Census, scope: Scope) -> None:
     if np.diff(network.follows.indptr)[known].any() or network.followers[known].any():
         return
     links = "retweet links" if scope.retweets_as_follows else "follows"
-    fewer = ", or lower --min-tweets" if census.too_few_tweets else ""
+    fewer = f", or lower {setting('min_tweets')}" if census.too_few_tweets else ""
     ids = network.ids[known]
     raise NetworkError(
         f"The {links} match no user: none of the {census.follows:,} joins two of the "
@@ -82,17 +84,17 @@ def _tell_of_gaps(census: Census, has_model: bool) -> None:
             f"{census.opinion_only:,}",
         )
     if census.from_text and census.unscored:
-        steps = "`stubborn score`" if has_model else "`stubborn label`, `train`, then `score`"
+        learning = "" if has_model else f"{action('label')}, {action('train')}, then "
         log.warning(
             "%s tweets are not scored, so opinions leave them out. Run %s.",
             f"{census.unscored:,}",
-            steps,
+            learning + action("score"),
         )
     if census.from_text and census.outdated:
         log.warning(
-            "%s tweets were scored by an older model. Run `stubborn score` to bring them up to "
-            "date.",
+            "%s tweets were scored by an older model. Run %s to bring them up to date.",
             f"{census.outdated:,}",
+            action("score"),
         )
 
 
@@ -100,11 +102,6 @@ def _basis(model: Model, snapshot: Snapshot, scope: Scope) -> Basis:
     return Basis(
         revision=snapshot.state.revision,
         model=snapshot.state.model,
-        stubborn_below=scope.rule.below,
-        stubborn_above=scope.rule.above,
-        stubborn_share=scope.rule.share,
-        min_tweets=scope.min_tweets,
-        retweets_as_follows=scope.retweets_as_follows,
         equal_rates=snapshot.census.equal_rates,
         users=model.network.size,
         follows=int(model.network.follows.nnz),
@@ -112,4 +109,5 @@ def _basis(model: Model, snapshot: Snapshot, scope: Scope) -> Basis:
         solved=int(model.solved.sum()),
         unreachable=int(model.unreachable.sum()),
         unfinished_loads=snapshot.unfinished_loads,
+        **recorded(scope),
     )

@@ -27,6 +27,7 @@ from analytics.targeting import optimize
 from graph.arguments import as_settings
 from graph.errors import UsageError
 from graph.progress import Progress, silent
+from graph.spelling import setting
 
 _TARGETS = 10
 _MOST_CENTRAL = 10
@@ -76,7 +77,9 @@ def overview(
     latest = latest_settings(topic, run)
     goal, scope = as_settings(Goal, goal or latest[0]), scope or latest[1]
     if run is not None and (goal, scope) != latest:
-        raise UsageError("A run has its own settings. Give either --run or the model's options.")
+        raise UsageError(
+            f"A run has its own settings. Give either {setting('run')} or the model's options."
+        )
     stored = runs(topic)
     matching = [
         one

@@ -2,39 +2,89 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, field
-from typing import TYPE_CHECKING
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+from typing import TYPE_CHECKING, Any
 
-from analytics.choices import Goal, Objective, StubbornRule, require_positive
-from graph.spelling import setting
+from analytics.choices import Goal, Objective, StubbornRule
+from graph.options import GoalOptions, RuleOptions, ScopeOptions, options_of, values_of
 
 if TYPE_CHECKING:
     from analytics.store import Basis, Run
 
 
 @dataclass(frozen=True)
-class Scope:
-    """Who is stubborn, who is covered, and what counts as a follow.
-
-    A user is covered with a given rate or `min_tweets` tweets. With `retweets_as_follows`, each
-    user follows the accounts that they retweeted, and the stored follows are set aside.
-    """
+class _WithRule:
+    """A base of its own makes `rule` the first argument of `Scope`."""
 
     rule: StubbornRule = field(default_factory=StubbornRule)
-    min_tweets: int = 1
-    retweets_as_follows: bool = False
 
-    def __post_init__(self) -> None:
-        require_positive(setting("min_tweets"), self.min_tweets)
+
+@dataclass(frozen=True)
+class Scope(ScopeOptions, _WithRule):
+    """Who is stubborn, who is covered, and what counts as a follow.
+
+    Parameters
+    ----------
+    rule : StubbornRule
+        Who is stubborn. By default a user's own flag holds, or else the default intervals.
+    min_tweets : int, default 1
+        A user is covered with a given rate, or with this many tweets.
+    retweets_as_follows : bool, default False
+        Each user follows the accounts that they retweeted, and the stored follows are set aside.
+
+    Raises
+    ------
+    UsageError
+        If a value lies outside its range.
+
+    Examples
+    --------
+    >>> from analytics.choices import StubbornRule
+    >>> Scope(StubbornRule(share=0.1), min_tweets=3).rule.share
+    0.1
+    """
+
+
+def scope_with(options: Mapping[str, Any], base: Scope = Scope()) -> Scope:
+    """`base`, changed by the options that are not None. Any stubborn option replaces its rule."""
+    changes = _given(options, ScopeOptions)
+    if rule := _given(options, RuleOptions):
+        changes["rule"] = _rule(RuleOptions(**rule))
+    return replace(base, **changes)
+
+
+def goal_with(
+    options: Mapping[str, Any], objective: Objective | str | None = None, base: Goal = Goal()
+) -> Goal:
+    """`base`, changed by the objective and the options that are not None."""
+    changes = _given(options, GoalOptions)
+    if objective is not None:
+        changes["objective"] = objective
+    return replace(base, **changes)
+
+
+def recorded(scope: Scope) -> dict[str, Any]:
+    """The scope as the options that a `Basis` records."""
+    rule = RuleOptions(scope.rule.below, scope.rule.above, scope.rule.share)
+    return vars(rule) | values_of(scope, ScopeOptions)
 
 
 def scope_of(basis: Basis) -> Scope:
-    """The scope of a stored result."""
-    rule = StubbornRule(basis.stubborn_below, basis.stubborn_above, basis.stubborn_share)
-    return Scope(rule, basis.min_tweets, basis.retweets_as_follows)
+    """The scope of a stored result, without the options that only some commands take."""
+    shared = (each.name for each in options_of(ScopeOptions) if not each.only)
+    return Scope(_rule(basis), **{name: getattr(basis, name) for name in shared})
 
 
 def goal_of(run: Run) -> Goal:
     """The goal that a run pursued."""
-    asked = run.parameters
-    return Goal(Objective(asked.objective), asked.threshold, asked.agent_opinion, asked.agent_rate)
+    return Goal(Objective(run.parameters.objective), **values_of(run.parameters, GoalOptions))
+
+
+def _rule(options: RuleOptions) -> StubbornRule:
+    return StubbornRule(options.stubborn_below, options.stubborn_above, options.stubborn_share)
+
+
+def _given(options: Mapping[str, Any], group: type) -> dict[str, Any]:
+    names = (each.name for each in options_of(group))
+    return {name: options[name] for name in names if options.get(name) is not None}

@@ -2,7 +2,7 @@
 
 import logging
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -14,6 +14,7 @@ from analytics.study.accounts import require_users, resolve_search
 from analytics.study.loading import Study, load_study
 from analytics.study.scope import Scope, goal_of, scope_of
 from graph.arguments import as_settings
+from graph.options import GoalOptions, values_of
 from graph.progress import Progress, silent
 
 log = logging.getLogger(__name__)
@@ -93,13 +94,11 @@ def as_run(
         k=len(plan.targets),
         objective=goal.objective.value,
         method=plan.method.value if plan.method else WHAT_IF,
-        threshold=goal.threshold,
-        agent_opinion=int(goal.agent_opinion),
-        agent_rate=plan.agent_rate,
         shortlist=search.shortlist if plan.method is Method.GREEDY_HIC else None,
         candidates=None if search.candidates is None else tuple(search.candidates),
         exclude=tuple(search.exclude),
         against=against,
+        **values_of(replace(goal, agent_rate=plan.agent_rate), GoalOptions),
     )
     outcome = Outcome(
         before=plan.before,

@@ -10,7 +10,7 @@ from cli.options import DEFAULT_TOPIC, AsJson, TopicName
 from cli.output import say, show_facts, show_json, show_next, show_table
 from cli.run_output import show_accounts
 from cli.session import working_on
-from cli.wording import counted, figure
+from stubborn.wording import counted, figure
 
 app = typer.Typer()
 

@@ -8,8 +8,8 @@ import typer
 from cli.feedback import progress_bars, tell
 from cli.options import DEFAULT_TOPIC, AsJson, TopicName
 from cli.output import say, show_facts, show_json
-from cli.wording import counted
 from graph.errors import StubbornError
+from stubborn.wording import counted
 
 app = typer.Typer(
     help="Start, stop, browse, back up or restore the private Neo4j, which holds every topic.",

@@ -5,7 +5,6 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from cli import wording
 from cli.analysis_options import (
     PANEL,
     Against,
@@ -21,6 +20,7 @@ from cli.output import say, show_json, show_table
 from cli.run_output import run_document, show_accounts, show_run
 from cli.session import working_on
 from graph.errors import UsageError
+from stubborn import wording
 
 if TYPE_CHECKING:
     from analytics.study.results import Effect, Removals

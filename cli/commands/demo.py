@@ -43,7 +43,7 @@ def demo(
     require_extra("classify", "The demo")
     with working_on(topic) as (opened, progress):
         progress("Loading the libraries", 0, None)
-        from cli.demo import demo
+        from stubborn.demonstration import demo
 
         result = demo(opened, output, files, progress)
     if as_json:

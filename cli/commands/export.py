@@ -5,10 +5,10 @@ from typing import Annotated
 
 import typer
 
-from cli.export import Content
 from cli.options import DEFAULT_TOPIC, AsJson, TopicName
 from cli.output import say, show_json
 from cli.session import working_on
+from stubborn.export import Content
 
 app = typer.Typer()
 
@@ -40,7 +40,7 @@ def export(
 
     Example: stubborn export targets.xlsx --what targets
     """
-    from cli.export.files import Export, export
+    from stubborn.export.files import Export, export
 
     with working_on(topic) as (opened, progress):
         result = export(opened, file, Export(what, run, pseudonymise, with_rate), progress)

@@ -15,8 +15,8 @@ from cli.feedback import tell
 from cli.options import DEFAULT_TOPIC, AsJson, TopicName
 from cli.output import say, show_json, show_next, show_table
 from cli.session import working_on
-from cli.wording import counted, moment
 from graph.errors import StubbornError, UsageError
+from stubborn.wording import counted, moment
 
 if TYPE_CHECKING:
     from graph.jobs import JobRun
@@ -46,8 +46,8 @@ def run(
 
     Example: stubborn run topic.toml
     """
-    from cli.pipeline import check
     from ingest.jobs.config_file import require_inputs
+    from stubborn.pipeline.steps import check
 
     config = check(file)
     topic = _topic_of(config, topic, context)
@@ -106,8 +106,8 @@ def jobs(
 
 
 def _serve(files: list[Path], topic: str, context: typer.Context, as_json: bool) -> None:
-    from cli.pipeline import check
     from ingest.jobs.schedule import Job, serve
+    from stubborn.pipeline.steps import check
 
     runs = {"runs": 0, "failed": 0}
 
@@ -139,7 +139,7 @@ def _serve(files: list[Path], topic: str, context: typer.Context, as_json: bool)
 
 
 def _run_once(file: Path, topic: str) -> JobRun:
-    from cli.pipeline import run
+    from stubborn.pipeline.steps import run
 
     # A connection for each run, which also starts the private server again if it has stopped.
     with working_on(topic) as (opened, progress):

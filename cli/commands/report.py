@@ -8,10 +8,10 @@ import typer
 from cli.analysis_options import ModelOptions, with_option_groups
 from cli.options import DEFAULT_TOPIC, AsJson, TopicName
 from cli.output import say, show_json
-from cli.report.settings import FigureFormat, Presentation
 from cli.session import working_on
-from cli.wording import counted
 from graph.errors import UsageError
+from stubborn.report.settings import FigureFormat, Presentation
+from stubborn.wording import counted
 
 app = typer.Typer()
 
@@ -53,7 +53,7 @@ def report(
     if figure_format and not figures:
         raise UsageError("Say where the figures go with --figures FOLDER.")
     from analytics.study.overview import latest_settings
-    from cli.report.page import report
+    from stubborn.report.page import report
 
     presentation = Presentation(pseudonymise, figures, figure_format or FigureFormat.PNG)
     with working_on(topic) as (opened, progress):

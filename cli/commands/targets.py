@@ -5,7 +5,6 @@ from typing import Annotated
 import typer
 
 from analytics.choices import Checks, Method, Objective
-from cli import wording
 from cli.analysis_options import (
     PANEL,
     Against,
@@ -21,6 +20,7 @@ from cli.options import DEFAULT_TOPIC, AsJson, TopicName
 from cli.output import say, show_facts, show_json, show_next, show_table
 from cli.run_output import run_document, show_run, show_runs
 from cli.session import working_on
+from stubborn import wording
 
 app = typer.Typer()
 

@@ -12,7 +12,7 @@ from cli.options import DEFAULT_TOPIC, AsJson, TopicName
 from cli.output import command_line, say, show_facts, show_json, show_next, show_table
 from cli.parameters import read_parameters
 from cli.session import working_on
-from cli.wording import moment
+from stubborn.wording import moment
 
 app = typer.Typer()
 

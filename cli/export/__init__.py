@@ -1,11 +1,5 @@
-"""A topic as tables and graph files."""
+"""The path by which release 0.1.0 knew `stubborn.export`."""
 
-from enum import StrEnum
+from stubborn.export import Content
 
-
-class Content(StrEnum):
-    """What a table holds."""
-
-    USERS = "users"
-    TARGETS = "targets"
-    FOLLOWS = "follows"
+__all__ = ["Content"]

@@ -1,1 +1,1 @@
-"""The HTML report, and its figures as files."""
+"""The paths by which release 0.1.0 knew `stubborn.report`."""

@@ -4,8 +4,9 @@ from datetime import datetime, timedelta
 from pathlib import Path
 from typing import Annotated, Any, Literal, Self
 
-from pydantic import BeforeValidator, Field, ValidationInfo, model_validator
+from pydantic import BeforeValidator, Field, ValidationInfo, create_model, model_validator
 
+from graph.options import OPTIONS, offered_by
 from ingest.bounds import parse_bound
 from ingest.classifier.settings import (
     DEFAULT_ENCODER,
@@ -74,17 +75,18 @@ class Classifier(Section):
 # From here on a key that is left out is None, and takes the default of its command.
 
 
-class Analysis(Section):
-    """The options that every analysis shares."""
+_KEY_TYPES: dict[type, Any] = {bool: bool, int: Whole, float: float}
+_SHARED_KEYS: dict[str, Any] = {
+    option.name: (_KEY_TYPES.get(option.type, Any) | None, None) for option in OPTIONS
+}
 
-    stubborn_below: float | None = None
-    stubborn_above: float | None = None
-    stubborn_share: float | None = None
-    min_tweets: Whole | None = None
-    retweets_as_follows: bool | None = None
-    threshold: float | None = None
-    agent_rate: float | None = None
-    agent_opinion: Whole | None = None
+
+class Analysis(create_model("SharedKeys", __base__=Section, **_SHARED_KEYS)):  # type: ignore[misc]
+    """The options that the analyses share, which `graph.options` declares and checks."""
+
+    def options_for(self, command: str) -> dict[str, Any]:
+        """The values of those that this command takes."""
+        return {option.name: getattr(self, option.name) for option in offered_by(command)}
 
 
 class Centrality(Section):

@@ -11,9 +11,11 @@ from typing import Any, get_args, get_origin
 from pydantic import ValidationError
 
 from graph.errors import FormatVersionError, UsageError
+from graph.spelling import spelled
 from ingest.formats.decoding import read_text
 from ingest.formats.errors import FormatError
 from ingest.jobs.config import CONFIG_FORMAT, Config
+from ingest.jobs.spelling import Keys
 from ingest.sources.flags import in_keys
 from ingest.sources.folder import Folder
 from ingest.sources.kinds import KINDS
@@ -31,11 +33,13 @@ def read_config(path: Path) -> Config:
     """The settings in a TOML file. Its paths are taken from the file's own folder."""
     try:
         text = read_text(path)
-    except FormatError as error:
+    except FormatError:
         if not (path.is_file() and os.access(path, os.R_OK)):
             raise
         # TOML has one encoding, so there is no option here that names another.
-        raise UsageError(re.sub(r", or give --encoding.*", ".", str(error))) from None
+        raise UsageError(
+            f"{path} cannot be read as a config file, which is a short text. Save it as UTF-8."
+        ) from None
     try:
         document = tomllib.loads(text)
     except (ValueError, RecursionError) as error:
@@ -84,9 +88,10 @@ def require_inputs(path: Path, config: Config) -> None:
 
 @contextmanager
 def blaming(path: Path) -> Iterator[None]:
-    """Word a refusal of some option, which names flags, as one of this file's keys."""
+    """Make a refusal of some setting name this file, and the setting by its key."""
     try:
-        yield
+        with spelled(Keys()):
+            yield
     except UsageError as error:
         raise UsageError(f"{path} cannot be used: {in_keys(str(error))}") from None
 

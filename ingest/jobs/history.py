@@ -48,6 +48,7 @@ def history(topic: Topic, last: int = 10) -> History:
     """The topic's job history. Errors are drawn from every run that is kept."""
     if not isinstance(last, SupportsIndex):
         raise UsageError(f"`last` takes a number of runs, and got {last!r}.")
+    topic.warn_if_misspelt()
     # Asked on both sides of the read, since a run may begin or end during it.
     was_running = job_is_running(topic)
     runs = job_runs(topic)

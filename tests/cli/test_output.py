@@ -15,3 +15,9 @@ def test_no_width_breaks_or_cuts_a_number_an_id_or_a_word(width, monkeypatch, ca
     assert sorted(words) == sorted(" ".join(map(str, COLUMNS + ROW)).split())
     assert max(map(len, printed.splitlines())) <= width
     assert ("─" in printed) == (width >= 62)
+
+
+def test_a_narrow_table_keeps_columns_that_share_a_header(monkeypatch, capsys):
+    monkeypatch.setattr(output, "_PIPED_WIDTH", 20)
+    output.show_table(["Id", "Id"], [["1234567890123456", "6543210987654321"]])
+    assert capsys.readouterr().out.split() == ["Id", "1234567890123456", "Id", "6543210987654321"]

@@ -2,9 +2,9 @@
 
 import pytest
 
-from cli.export.networks import NETWORK_WRITERS
-from cli.export.tables import TABLE_WRITERS, Table
 from graph.records import User
+from stubborn.export.networks import NETWORK_WRITERS
+from stubborn.export.tables import TABLE_WRITERS, Table
 
 COLUMNS = {"id": str, "handle": str, "name": str, "rate": float, "hic": float, "stubborn": bool}
 ROWS = [

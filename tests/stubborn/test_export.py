@@ -5,9 +5,9 @@ import openpyxl
 import pandas as pd
 import pytest
 
-from cli.export import tables
 from graph.records import Follows, User
 from ingest.load import load
+from stubborn.export import tables
 
 LONG = "1101234567890123457"
 FOLLOWS = {("007", LONG), ("007", "7"), ("8", "007"), ("8", "outsider")}

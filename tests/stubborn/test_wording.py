@@ -2,7 +2,7 @@ from types import SimpleNamespace
 
 import pytest
 
-from cli.wording import figure, finding
+from stubborn.wording import figure, finding
 
 
 @pytest.mark.parametrize(

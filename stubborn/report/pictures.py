@@ -10,8 +10,8 @@ from matplotlib.colors import LinearSegmentedColormap, Normalize
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
-from cli.report.chart import FAINT, INK, OPINION_SCALE, Chart, Mark, Series, Shape
 from graph.files import replacing
+from stubborn.report.chart import FAINT, INK, OPINION_SCALE, Chart, Mark, Series, Shape
 
 _POINTS_PER_PIXEL = 0.75
 _DOTS_PER_INCH = 200

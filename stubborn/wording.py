@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING
 
 from analytics.choices import Goal, Objective, StubbornRule
 from analytics.study.scope import goal_of, scope_of
+from graph.options import ScopeOptions, options_of
 
 if TYPE_CHECKING:
     from analytics.study.results import Effect
@@ -25,6 +26,8 @@ ROBUSTNESS_KEY = (
 _DECIMALS = 4
 _MOST_DECIMALS = 9
 _FILES_NAMED = 10
+# The options that `settings` puts into its own words. It lists any other that is set by its name.
+_WORDED = ("min_tweets", "retweets_as_follows")
 
 
 def counted(count: int, noun: str) -> str:
@@ -136,6 +139,10 @@ def settings(basis: Basis) -> dict[str, str]:
         "Follows": f"{basis.follows:,}{', from retweets' if basis.retweets_as_follows else ''}",
         "Rates": "1 for everyone, as none is known" if basis.equal_rates else rates,
         "Classifier": basis.model or "none",
+    } | {
+        option.name.replace("_", " ").capitalize(): "yes" if value is True else str(value)
+        for option in options_of(ScopeOptions)
+        if option.name not in _WORDED and (value := getattr(basis, option.name)) != option.default
     }
 
 

@@ -1,16 +1,13 @@
-import dataclasses
 import os
 
 import pytest
 
 from analytics.study import targets
-from cli.analysis_options import ModelOptions
-from cli.pipeline import run
 from graph.errors import UsageError
 from graph.loads import dismiss, recording
 from graph.runs import runs
 from ingest.debate import ANTI_KEYWORDS, PRO_KEYWORDS, write_debate
-from ingest.jobs.config import Analysis
+from stubborn.pipeline.steps import run
 from tests import small_debate
 
 EVERY_ANALYSIS = """
@@ -43,10 +40,6 @@ def statuses(topic, tmp_path):
         }
 
     return after_running
-
-
-def test_the_config_carries_every_shared_option():
-    assert set(Analysis.known_keys()) == {field.name for field in dataclasses.fields(ModelOptions)}
 
 
 def test_analyses_are_repeated_only_when_the_data_changes(topic, statuses):

@@ -8,11 +8,11 @@ from matplotlib.image import imread
 from plotly.graph_objects import Figure
 
 from analytics.study import sketch
-from cli.report import user_charts
 from graph.pseudonyms import pseudonymiser
 from graph.records import Follows, User
 from graph.runs import runs
 from ingest.load import load
+from stubborn.report import user_charts
 from tests import small_debate
 from tests.small_debate import (
     BOTS,

@@ -6,9 +6,9 @@ from dataclasses import dataclass
 from analytics.study.overview import Overview
 from analytics.study.results import Effect, Ranking, Removals, Sensitivity
 from analytics.study.scope import goal_of
-from cli.report.naming import Naming
-from cli.wording import aim, amount, figure, moment, percent
 from graph.runs import Run
+from stubborn.report.naming import Naming
+from stubborn.wording import aim, amount, figure, moment, percent
 
 
 @dataclass(frozen=True)

@@ -9,8 +9,10 @@ from analytics.arrays import Floats
 from analytics.choices import Method, Objective
 from analytics.study.results import Comparison, Trajectory
 from analytics.study.scope import goal_of
-from cli import wording
-from cli.report.chart import (
+from graph.analyses import Analysis
+from graph.runs import Run
+from stubborn import wording
+from stubborn.report.chart import (
     BLUE,
     GREEN,
     GREY,
@@ -24,8 +26,6 @@ from cli.report.chart import (
     Series,
     Shape,
 )
-from graph.analyses import Analysis
-from graph.runs import Run
 
 _MOST_MARKERS = 25
 _METHODS = {

@@ -6,7 +6,7 @@ NetworkX builds the whole document in memory, which millions of follows rule out
 from collections.abc import Callable, Iterator, Sequence
 from xml.sax.saxutils import escape, quoteattr
 
-from cli.export.tables import Table, xml_safe
+from stubborn.export.tables import Table, xml_safe
 
 _DECLARATION = '<?xml version="1.0" encoding="UTF-8"?>\n'
 _TYPES = {str: "string", float: "double", int: "long", bool: "boolean"}

@@ -9,11 +9,11 @@ from analytics.arrays import Floats, Indices, Mask
 from analytics.state import ERROR_LIMIT
 from analytics.study.overview import Overview
 from analytics.study.sketch import sketch
-from cli.report.chart import BLUE, FAINT, GREY, INK, ORANGE, Axis, Chart, Mark, Series, Shape
-from cli.report.naming import Naming
-from cli.wording import counted
 from graph.analyses import names_of
 from graph.topic import Topic
+from stubborn.report.chart import BLUE, FAINT, GREY, INK, ORANGE, Axis, Chart, Mark, Series, Shape
+from stubborn.report.naming import Naming
+from stubborn.wording import counted
 
 MOST_POINTS = 2000
 _ALWAYS_DRAWN = 100

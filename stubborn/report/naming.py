@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from dataclasses import dataclass
 
-from cli.output import printable
+from stubborn.text import printable
 
 _LONGEST = 80
 

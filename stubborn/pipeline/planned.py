@@ -8,15 +8,15 @@ from dataclasses import dataclass
 from enum import StrEnum
 from typing import TypeVar
 
-from analytics.choices import Dynamics, Method, Objective, Search
-from cli.analysis_options import ModelOptions
-from cli.report.settings import FigureFormat, Presentation
-from cli.wording import counted, figure, finding, impact_finding
+from analytics.choices import Dynamics, Goal, Method, Objective, Search
+from analytics.study.scope import Scope, goal_with, scope_with
 from graph.errors import UsageError
 from graph.progress import Progress
 from graph.topic import Topic
 from ingest.jobs.config import Analysis, Centrality, Config, Impact, Report, Simulate, Targets
 from ingest.sources.sections import suggestion
+from stubborn.report.settings import FigureFormat, Presentation
+from stubborn.wording import counted, figure, finding, impact_finding
 
 Choice = TypeVar("Choice", bound=StrEnum)
 
@@ -30,9 +30,22 @@ class Planned:
     work: Callable[[Topic, Progress], str]
 
 
+@dataclass(frozen=True)
+class _Model:
+    """The table `[analysis]`, as each command takes it."""
+
+    table: Analysis
+
+    def scope(self, command: str) -> Scope:
+        return scope_with(self.table.options_for(command))
+
+    def goal(self, command: str, objective: Objective | None = None) -> Goal:
+        return goal_with(self.table.options_for(command), objective)
+
+
 def planned_analyses(config: Config) -> list[Planned]:
     """In the order of running, with the equilibrium first. Raises UsageError for a bad value."""
-    model = _model(config)
+    model = _Model(config.analysis or Analysis())
     planned = [
         *([_centrality(model, config.centrality)] if config.centrality else []),
         *(_optimize(model, table) for table in config.optimize),
@@ -46,15 +59,15 @@ def planned_analyses(config: Config) -> list[Planned]:
 
 def planned_report(config: Config, table: Report) -> Planned:
     """The report, which is about the file's last `[[optimize]]`."""
-    model = _model(config)
-    scope = model.scope()
-    goal = model.goal(_objective(config.optimize[-1]) if config.optimize else None)
+    model = _Model(config.analysis or Analysis())
+    scope = model.scope("report")
+    goal = model.goal("report", _objective(config.optimize[-1]) if config.optimize else None)
     presentation = Presentation(
         table.pseudonymise, table.figures, FigureFormat(table.figure_format)
     )
 
     def work(topic: Topic, progress: Progress) -> str:
-        from cli.report.page import report
+        from stubborn.report.page import report
 
         table.path.parent.mkdir(parents=True, exist_ok=True)
         report(topic, table.path, None, goal, scope, presentation, progress)
@@ -63,12 +76,8 @@ def planned_report(config: Config, table: Report) -> Planned:
     return Planned("report", (scope, goal, presentation, table.path), work)
 
 
-def _model(config: Config) -> ModelOptions:
-    return ModelOptions(**(config.analysis or Analysis()).model_dump())
-
-
-def _equilibrium(model: ModelOptions) -> Planned:
-    scope, threshold = model.scope(), model.goal().threshold
+def _equilibrium(model: _Model) -> Planned:
+    scope, threshold = model.scope("equilibrium"), model.goal("equilibrium").threshold
 
     def work(topic: Topic, progress: Progress) -> str:
         from analytics.study.opinions import equilibrium
@@ -81,8 +90,8 @@ def _equilibrium(model: ModelOptions) -> Planned:
     return Planned("equilibrium", (scope, threshold), work)
 
 
-def _centrality(model: ModelOptions, table: Centrality) -> Planned:
-    scope, given = model.scope(), table.model_dump(exclude_none=True)
+def _centrality(model: _Model, table: Centrality) -> Planned:
+    scope, given = model.scope("centrality"), table.model_dump(exclude_none=True)
 
     def work(topic: Topic, progress: Progress) -> str:
         from analytics.study.opinions import centrality
@@ -93,8 +102,9 @@ def _centrality(model: ModelOptions, table: Centrality) -> Planned:
     return Planned("centrality", (scope, given), work)
 
 
-def _optimize(model: ModelOptions, table: Targets) -> Planned:
-    scope, goal, search = model.scope(), model.goal(_objective(table)), _search(table)
+def _optimize(model: _Model, table: Targets) -> Planned:
+    scope, goal = model.scope("optimize"), model.goal("optimize", _objective(table))
+    search = _search(table)
 
     def work(topic: Topic, progress: Progress) -> str:
         from analytics.study.targets import optimize
@@ -105,9 +115,9 @@ def _optimize(model: ModelOptions, table: Targets) -> Planned:
     return Planned(f"optimize {goal.objective}", (scope, goal, search, table.k), work)
 
 
-def _compare(model: ModelOptions, table: Targets) -> Planned:
-    scope, search, chosen = model.scope(), _search(table), _objective(table)
-    goals = [model.goal(objective) for objective in ([chosen] if chosen else Objective)]
+def _compare(model: _Model, table: Targets) -> Planned:
+    scope, search, chosen = model.scope("compare"), _search(table), _objective(table)
+    goals = [model.goal("compare", objective) for objective in ([chosen] if chosen else Objective)]
 
     def work(topic: Topic, progress: Progress) -> str:
         from analytics.study.comparison import compare
@@ -118,8 +128,9 @@ def _compare(model: ModelOptions, table: Targets) -> Planned:
     return Planned("compare", (scope, goals, search, table.k), work)
 
 
-def _robustness(model: ModelOptions, table: Targets) -> Planned:
-    scope, goal, search = model.scope(), model.goal(_objective(table)), _search(table)
+def _robustness(model: _Model, table: Targets) -> Planned:
+    scope, goal = model.scope("robustness"), model.goal("robustness", _objective(table))
+    search = _search(table)
 
     def work(topic: Topic, progress: Progress) -> str:
         from analytics.study.comparison import robustness
@@ -130,8 +141,8 @@ def _robustness(model: ModelOptions, table: Targets) -> Planned:
     return Planned("robustness", (scope, goal, search, table.k), work)
 
 
-def _impact(model: ModelOptions, table: Impact) -> Planned:
-    scope, threshold = model.scope(), model.goal().threshold
+def _impact(model: _Model, table: Impact) -> Planned:
+    scope, threshold = model.scope("impact"), model.goal("impact").threshold
     given = table.model_dump(include={"top"}, exclude_none=True)
 
     def work(topic: Topic, progress: Progress) -> str:
@@ -147,8 +158,8 @@ def _impact(model: ModelOptions, table: Impact) -> Planned:
     return Planned("impact", (scope, threshold, table.model_dump()), work)
 
 
-def _simulate(model: ModelOptions, table: Simulate) -> Planned:
-    scope, dynamics = model.scope(), Dynamics(**table.model_dump(exclude_none=True))
+def _simulate(model: _Model, table: Simulate) -> Planned:
+    scope, dynamics = model.scope("simulate"), Dynamics(**table.model_dump(exclude_none=True))
 
     def work(topic: Topic, progress: Progress) -> str:
         from analytics.study.opinions import simulate

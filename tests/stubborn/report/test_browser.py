@@ -9,10 +9,10 @@ from analytics.study.comparison import robustness
 from analytics.study.defence import impact
 from analytics.study.opinions import simulate
 from analytics.study.targets import optimize
-from cli.report.page import report
 from graph.records import User
 from graph.topic import Topic
 from ingest.load import load
+from stubborn.report.page import report
 from tests import small_debate
 from tests.chromium import chromium, needs_chromium
 

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from cli.report.chart import FAINT, INK, OPINION_SCALE, Axis, Chart, Mark, Series
+from stubborn.report.chart import FAINT, INK, OPINION_SCALE, Axis, Chart, Mark, Series
 
 _FEW_TICKS = 6
 _SMALLEST_PLAIN = 0.001

@@ -1,0 +1,77 @@
+"""`demo`: a generated debate, taken through the same functions as real data."""
+
+import logging
+import tempfile
+from dataclasses import dataclass
+from pathlib import Path
+
+from analytics.study.comparison import compare
+from analytics.study.opinions import centrality, equilibrium
+from analytics.study.targets import optimize
+from graph.arguments import AnyPath, as_path, optional
+from graph.errors import StubbornError
+from graph.inventory import status
+from graph.lookup import find_users
+from graph.progress import Progress, silent
+from graph.runs import Run
+from graph.spelling import setting
+from graph.topic import Topic
+from ingest import debate
+from ingest.classifier.scoring import score
+from ingest.classifier.settings import SCRATCH, Training
+from ingest.classifier.training import is_current, train
+from ingest.files import ingest
+from ingest.labels import label
+from stubborn.report.page import report
+
+_log = logging.getLogger(__name__)
+
+_TARGETS = 10
+_TRAINING = Training(encoder=SCRATCH)
+
+
+@dataclass(frozen=True)
+class Demo:
+    """The run that the demo made, and its report."""
+
+    run: Run
+    report: Path
+
+
+def demo(
+    topic: Topic, page: AnyPath, files: AnyPath | None = None, progress: Progress = silent
+) -> Demo:
+    """Run the whole job on generated data. `files` is a folder in which to keep that data."""
+    page, files = as_path(page, "page"), optional(as_path, files, "files")
+    if topic.is_stored() and status(topic).users and not find_users(topic, [debate.FIRST_HANDLE]):
+        raise StubbornError(
+            f"The topic {topic.name!r} holds other data, which generated accounts would spoil. "
+            f"Give the demo a topic of its own with {setting('topic', 'NAME')}."
+        )
+    _log.info("Generating a debate on a car-free town centre. No account or tweet in it is real.")
+    with tempfile.TemporaryDirectory() as scratch:
+        loaded = ingest(topic, debate.write_debate(files or Path(scratch)), progress=progress)
+    _log.info(
+        "ingest: %d users, %d tweets and %d follows are new.",
+        loaded.users,
+        loaded.tweets,
+        loaded.follows,
+    )
+
+    labels = label(topic, debate.PRO_KEYWORDS, debate.ANTI_KEYWORDS, progress)
+    _log.info("label: profiles mark %d users as pro and %d as anti.", labels.pro, labels.anti)
+    if not is_current(topic, _TRAINING):
+        card = train(topic, _TRAINING, progress)
+        _log.info("train: accuracy on held-out users' tweets is %.2f.", card.accuracy)
+    _log.info("score: %d tweets got an opinion.", score(topic, progress=progress).scored)
+
+    settled = equilibrium(topic, progress=progress)
+    _log.info(
+        "equilibrium: %d stubborn users hold the mean at %.3f.", settled.stubborn, settled.mean
+    )
+    leader = centrality(topic, progress=progress).users[0]
+    _log.info("centrality: %s has the most influence (HIC %.3f).", leader.handle, leader.hic)
+    compare(topic, _TARGETS, progress=progress)
+    run = optimize(topic, _TARGETS, progress=progress)
+    report(topic, page, progress=progress)
+    return Demo(run, page)

@@ -1,0 +1,11 @@
+"""A topic as tables and graph files."""
+
+from enum import StrEnum
+
+
+class Content(StrEnum):
+    """What a table holds."""
+
+    USERS = "users"
+    TARGETS = "targets"
+    FOLLOWS = "follows"

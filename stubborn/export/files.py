@@ -1,0 +1,162 @@
+"""`export`: choosing what to write, under real names or pseudonyms."""
+
+import logging
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+from operator import itemgetter
+from pathlib import Path
+from typing import Any
+
+from graph import listing, runs
+from graph.analyses import analyses
+from graph.arguments import AnyPath, as_choice, as_path, as_settings, as_text, optional, set_fields
+from graph.errors import UsageError
+from graph.files import replacing
+from graph.loads import warn_of_unfinished
+from graph.progress import Progress, silent
+from graph.pseudonyms import pseudonymiser
+from graph.settle import settle
+from graph.spelling import action
+from graph.topic import Topic
+from stubborn.export import Content
+from stubborn.export.networks import NETWORK_WRITERS
+from stubborn.export.tables import TABLE_WRITERS, Table
+
+_log = logging.getLogger(__name__)
+
+_Users = Mapping[int, dict[str, Any]]
+
+_ACCOUNT_COLUMNS: dict[str, type] = {
+    **dict.fromkeys(("id", "handle", "name"), str),
+    **dict.fromkeys(("rate", "opinion", "equilibrium", "hic"), float),
+    **dict.fromkeys(("hic_estimated", "stubborn", "bot"), bool),
+    "role": str,
+}
+_PICK_COLUMNS: dict[str, type] = {"agent": int, "value": float, "gain": float, "helps": bool}
+
+
+@dataclass(frozen=True)
+class Export:
+    """What to write. `run` is the one whose targets are listed, or marked in a network.
+
+    `with_rate` leaves out accounts that have no rate, and their follows.
+    """
+
+    content: Content = Content.USERS
+    run: str | None = None
+    pseudonymise: bool = False
+    with_rate: bool = False
+
+    def __post_init__(self) -> None:
+        set_fields(
+            self,
+            content=as_choice(Content, self.content, "content"),
+            run=optional(as_text, self.run, "run"),
+        )
+
+
+@dataclass(frozen=True)
+class Exported:
+    """The file, what it holds, and its rows. For a network, `rows` counts the users."""
+
+    file: Path
+    content: str
+    rows: int
+    unfinished_loads: tuple[str, ...] = ()
+
+
+USERS = Export()
+
+
+def export(
+    topic: Topic, file: AnyPath, what: Export = USERS, progress: Progress = silent
+) -> Exported:
+    """Write a table (.csv, .parquet, .xlsx) or the network (.gexf, .graphml)."""
+    file, what = as_path(file, "file"), as_settings(Export, what)
+    suffix = file.suffix.lower()
+    if suffix not in TABLE_WRITERS and suffix not in NETWORK_WRITERS:
+        endings = ", ".join([*TABLE_WRITERS, *NETWORK_WRITERS])
+        raise UsageError(f"The name {file.name!r} gives no format. End it with one of {endings}.")
+    topic.require_data()
+    with replacing(file) as draft, topic.exclusive():
+        unfinished = warn_of_unfinished(topic)
+        settle(topic)
+        progress("Reading users", 0, None)
+        users = listing.users_by_number(topic, what.with_rate)
+        if suffix in NETWORK_WRITERS or what.content is Content.TARGETS:
+            _mark_targets(topic, users, what)
+        if suffix in NETWORK_WRITERS or what.content is not Content.FOLLOWS:
+            _warn_of_old_columns(topic)
+        if what.pseudonymise:
+            pseudonym = pseudonymiser(topic)
+            for user in users.values():
+                user.update(dict.fromkeys(("id", "handle"), pseudonym(user["id"])), name=None)
+        # Sorted after the renaming, so that the order of rows gives no real id away.
+        users = dict(sorted(users.items(), key=lambda pair: _rank(pair[1])))
+
+        if suffix in NETWORK_WRITERS:
+            nodes = _users(users, _ACCOUNT_COLUMNS | {"target_rank": int})
+            with draft.open("w", encoding="utf-8") as text:
+                text.writelines(NETWORK_WRITERS[suffix](nodes, _follows(topic, users, progress)))
+            return Exported(file, "network", len(users), unfinished)
+        match what.content:
+            case Content.USERS:
+                table = _users(users, _ACCOUNT_COLUMNS | {"label": int})
+            case Content.TARGETS:
+                table = _targets(users)
+            case Content.FOLLOWS:
+                table = _follows(topic, users, progress)
+        TABLE_WRITERS[suffix](table, draft)
+    return Exported(file, table.name, table.size, unfinished)
+
+
+def _rank(user: dict[str, Any]) -> tuple[float, int, str]:
+    return -(user["hic"] or 0), len(user["id"]), user["id"]
+
+
+def _warn_of_old_columns(topic: Topic) -> None:
+    stale = {analysis.id: analysis.stale for analysis in analyses(topic)}
+    for column, command in (("equilibrium", "equilibrium"), ("hic", "centrality")):
+        if stale.get(command, True):
+            state = "stale" if command in stale else "empty"
+            _log.warning("The column `%s` is %s. %s fills it.", column, state, action(command))
+
+
+def _mark_targets(topic: Topic, users: _Users, what: Export) -> None:
+    if not (what.run or what.content is Content.TARGETS or runs.runs(topic)):
+        return
+    run = runs.find_run(topic, what.run or runs.LATEST)
+    if run.stale:
+        _log.warning("%s is stale: the data changed after it.", run.id)
+    by_id = {user["id"]: user for user in users.values()}
+    for target in run.targets:
+        if user := by_id.get(target.id):
+            user.setdefault("picks", []).append(target)
+            user.setdefault("target_rank", target.rank)
+
+
+def _users(users: _Users, columns: dict[str, type]) -> Table:
+    rows = ([user.get(name) for name in columns] for user in users.values())
+    return Table("users", columns, rows, len(users))
+
+
+def _targets(users: _Users) -> Table:
+    rows = [
+        [pick.rank, *map(user.get, _ACCOUNT_COLUMNS), *(getattr(pick, n) for n in _PICK_COLUMNS)]
+        for user in users.values()
+        for pick in user.get("picks", ())
+    ]
+    columns = {"rank": int} | _ACCOUNT_COLUMNS | _PICK_COLUMNS
+    return Table("targets", columns, sorted(rows, key=itemgetter(0)), len(rows))
+
+
+def _follows(topic: Topic, users: _Users, progress: Progress) -> Table:
+    size = sum(sum(map(users.__contains__, ends)) for _, ends in listing.followees_of(topic, users))
+
+    def rows() -> Iterator[tuple[str, str]]:
+        for done, (follower, followees) in enumerate(listing.followees_of(topic, users), start=1):
+            for followee in sorted(users[number]["id"] for number in followees if number in users):
+                yield users[follower]["id"], followee
+            progress("Writing each user's follows", done, len(users))
+
+    return Table("follows", {"follower_id": str, "followee_id": str}, rows(), size)

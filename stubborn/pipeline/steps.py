@@ -1,0 +1,209 @@
+"""One run of a config file: fetch, learn, analyse and report, as far as there is anything new."""
+
+from collections.abc import Callable
+from dataclasses import replace
+from datetime import UTC, datetime
+from functools import partial
+from pathlib import Path
+
+from analytics.choices import Goal, Search
+from analytics.study.scope import Scope, goal_of, recorded
+from graph.analyses import analyses
+from graph.arguments import AnyPath, as_path
+from graph.jobs import Cursors, JobRun, Status
+from graph.loads import unfinished_loads
+from graph.lookup import find_users
+from graph.progress import Progress, silent
+from graph.runs import Run, runs
+from graph.settle import settle
+from graph.spelling import spelled
+from graph.topic import Topic
+from ingest.classifier.scoring import score
+from ingest.classifier.store import current_card
+from ingest.classifier.training import is_current, train
+from ingest.jobs.config import Classifier, Config, Labels, Report
+from ingest.jobs.config_file import blaming, read_config
+from ingest.jobs.history import Journal, Outcome, recording
+from ingest.jobs.spelling import Keys
+from ingest.labels import label, label_from_file
+from ingest.sources.harvest import Fetched, fingerprint
+from ingest.sources.source import Source, fetch
+from stubborn.pipeline.fingerprints import fingerprint_of
+from stubborn.pipeline.planned import Planned, planned_analyses, planned_report
+from stubborn.wording import counted, finding
+
+_MESSAGES_KEPT = 5
+_UNCHANGED = Outcome(Status.UNCHANGED)
+
+
+def check(path: Path) -> Config:
+    """The file's settings, once every value in it has been found usable. Needs no database."""
+    config = read_config(path)
+    with blaming(path):
+        planned_analyses(config)
+    return config
+
+
+def run(topic: Topic, path: AnyPath, progress: Progress = silent) -> JobRun:
+    """Do what the config file asks, and return the run as the history has it.
+
+    A step that fails does not raise: it and the run get the status `failed`. Raises
+    AlreadyRunningError while another run holds the topic.
+    """
+    path = as_path(path, "path").absolute()
+    config = check(path)
+    with recording(topic, path) as journal, spelled(Keys()):
+        _Pipeline(topic, config, progress).run(journal)
+    return journal.run
+
+
+class _Pipeline:
+    def __init__(self, topic: Topic, config: Config, progress: Progress) -> None:
+        self._topic = topic
+        self._config = config
+        self._progress = progress
+        self._done = Cursors(topic, "step/")
+
+    def run(self, journal: Journal) -> None:
+        config = self._config
+        for source in config.sources:
+            journal.step(source.title, partial(self._fetch, source))
+        ready = self._learn(journal)
+        for number, planned in enumerate(planned_analyses(config)):
+            worked = journal.step(planned.name, partial(self._analyse, planned), ready)
+            # What keeps the equilibrium from being solved would fail each of the others too.
+            ready = ready and (worked or number > 0)
+        if config.report:
+            journal.step("report", partial(self._report, config.report), ready)
+
+    def _learn(self, journal: Journal) -> bool:
+        """Say whether the opinions can be analysed. If training fails, an earlier model serves."""
+        labels, classifier = self._config.labels, self._config.classifier or Classifier()
+        trained = True
+        if labels or self._config.classifier:
+            labelled = not labels or journal.step("label", partial(self._label, labels))
+            trained = journal.step("train", partial(self._train, classifier), labelled)
+        if not self._topic.state().model:
+            return trained
+        return journal.step("score", partial(self._score, classifier))
+
+    def _fetch(self, source: Source) -> Outcome:
+        return _outcome_of(fetch(self._topic, source, self._config.selection(), self._progress))
+
+    def _label(self, labels: Labels) -> Outcome:
+        results = [label_from_file(self._topic, labels.file, self._progress)] if labels.file else []
+        if labels.pro:
+            results.append(label(self._topic, labels.pro, labels.anti, self._progress))
+        status = Status.DONE if any(result.changed for result in results) else Status.UNCHANGED
+        return Outcome(status, f"{results[-1].pro:,} pro and {results[-1].anti:,} anti.")
+
+    def _train(self, classifier: Classifier) -> Outcome:
+        settings = classifier.training()
+        if is_current(self._topic, settings):
+            return _UNCHANGED
+        mark = {"settings": fingerprint_of(settings)}
+        card = current_card(self._topic) if self._done["train"] == mark else None
+        if card and datetime.now(UTC) - card.created_at < classifier.retrain_after:
+            return Outcome(Status.UNCHANGED, "The labels changed; retrain_after has not passed.")
+        card = train(self._topic, settings, self._progress)
+        self._done.save({"train": mark})
+        accuracy = "" if card.accuracy is None else f", accuracy {card.accuracy:.1%}"
+        return Outcome(Status.DONE, f"Model {card.id}{accuracy}.")
+
+    def _score(self, classifier: Classifier) -> Outcome:
+        scored = score(self._topic, classifier.scoring(), self._progress).scored
+        return Outcome(Status.DONE, f"Scored {counted(scored, 'tweet')}.") if scored else _UNCHANGED
+
+    def _analyse(self, planned: Planned) -> Outcome:
+        match planned.settings:
+            case Scope() as scope, Goal() as goal, Search() as search, int(k) if (
+                planned.name.startswith("optimize")
+            ):
+                is_its_run = partial(_answers, self._topic, scope, goal, search, k)
+                planned = replace(planned, work=partial(self._store_one_run, planned, is_its_run))
+        # A command given by hand, with other options, may have replaced the stored result.
+        return self._once(planned, partial(self._times_of, planned.name))
+
+    def _store_one_run(
+        self, planned: Planned, is_its_run: Callable[[Run], bool], topic: Topic, progress: Progress
+    ) -> str:
+        """Runs add up, so one that a killed job stored, and did not mark as done, is taken over."""
+        key, stored = _key(planned), runs(topic)
+        earlier = self._done[key].get("runs_before", len(stored))
+        for found in stored[earlier:]:
+            if not found.stale and is_its_run(found):
+                return f"{finding(found)} Stored as {found.id}."
+        self._done.save({key: {"runs_before": len(stored)}})
+        return planned.work(topic, progress)
+
+    def _report(self, table: Report) -> Outcome:
+        def inputs_and_page() -> object:
+            written = table.path.is_file() and table.path.stat().st_mtime_ns
+            # The page names unfinished loads, which can be dismissed with no change to the data.
+            unfinished = (load.file for load in unfinished_loads(self._topic))
+            return self._times_of(""), len(runs(self._topic)), written, *unfinished
+
+        return self._once(planned_report(self._config, table), inputs_and_page)
+
+    def _times_of(self, prefix: str) -> list[float]:
+        stored = analyses(self._topic)
+        return [one.created_at.timestamp() for one in stored if one.id.startswith(prefix)]
+
+    def _once(self, planned: Planned, stored: Callable[[], object]) -> Outcome:
+        """Do the work, unless the data and what is `stored` are as it last left them."""
+        key = _key(planned)
+        settle(self._topic)
+        revision = self._topic.state().revision
+        if self._done[key] == {"revision": revision, "stored": fingerprint(stored())}:
+            return _UNCHANGED
+        summary = planned.work(self._topic, self._progress)
+        self._done.save({key: {"revision": revision, "stored": fingerprint(stored())}})
+        return Outcome(Status.DONE, summary)
+
+
+def _key(planned: Planned) -> str:
+    return f"{planned.name}/{fingerprint_of(planned.settings)}"
+
+
+def _answers(topic: Topic, scope: Scope, goal: Goal, search: Search, k: int, run: Run) -> bool:
+    """Whether the run is what these settings ask for, and not one that was made by hand."""
+    asked = run.parameters
+    excluded = set(find_users(topic, search.exclude).values())
+    candidates = set(find_users(topic, search.candidates or ()).values())
+    return (
+        (asked.k, asked.method, asked.against) == (k, search.method, ())
+        and recorded(scope).items() <= vars(run.basis).items()
+        and goal_of(run) == replace(goal, agent_rate=goal.agent_rate or asked.agent_rate)
+        and asked.shortlist in (None, search.shortlist)
+        and (asked.candidates is None) == (search.candidates is None)
+        and candidates.issuperset(asked.candidates or ())
+        and excluded.issuperset(asked.exclude)
+        and excluded.isdisjoint(target.id for target in run.targets)
+    )
+
+
+def _outcome_of(fetched: Fetched) -> Outcome:
+    changes = {
+        "new user": fetched.users,
+        "new tweet": fetched.tweets,
+        "new follow": fetched.follows,
+        "deleted tweet": fetched.deleted_tweets,
+        "unfollow": fetched.unfollows,
+        "rejected record": fetched.rejected,
+        "platform notice": fetched.notices,
+    }
+    counts = ", ".join(counted(count, noun) for noun, count in changes.items() if count)
+    parts = [f"{counted(fetched.records, 'record')} read"] if fetched.records else []
+    summary = "; ".join(filter(None, [*parts, counts, *_first(fetched.warnings)]))
+    if fetched.errors:
+        return Outcome(Status.FAILED, summary, "\n".join(_first(fetched.errors)))
+    if fetched.capped:
+        return Outcome(
+            Status.CAPPED, f"{summary}; max_records is reached, and the next run resumes"
+        )
+    return Outcome(Status.DONE if counts else Status.UNCHANGED, summary)
+
+
+def _first(messages: list[str]) -> list[str]:
+    more = len(messages) - _MESSAGES_KEPT
+    return messages[:_MESSAGES_KEPT] + ([f"and {more:,} more"] if more > 0 else [])

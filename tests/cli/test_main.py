@@ -42,7 +42,8 @@ def test_wrong_usage_has_status_2(command):
 def test_a_reader_that_stops_early_causes_no_complaint(environment, flags):
     line = [sys.executable, "-m", "cli", "query", "UNWIND range(1, 4000) AS n RETURN n, $p", *flags]
     pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE}
-    with subprocess.Popen([*line, "--param", "p=" + "x" * 80], env=environment, **pipes) as process:
+    line += ["--param", "p=" + "x" * 80, "--topic", "unlike any other"]
+    with subprocess.Popen(line, env=environment, **pipes) as process:
         process.stdout.readline()
         process.stdout.close()
         assert process.stderr.read() == b""

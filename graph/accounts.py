@@ -42,21 +42,23 @@ CREATE = """
 UNWIND $users AS properties CREATE (u:User) SET u = properties RETURN collect(id(u)) AS numbers
 """
 UPDATE = "UNWIND $users AS user MATCH (u) WHERE id(u) = user[0] SET u = user[1]"
-ABSORB = """
+MERGE_DUPLICATES = """
 UNWIND $pairs AS pair
-MATCH (u) WHERE id(u) = pair[0] MATCH (twin) WHERE id(twin) = pair[1]
-CALL (u, twin) { MATCH (twin)-[:POSTED]->(tweet) CREATE (u)-[:POSTED]->(tweet) }
-CALL (u, twin) {
-    MATCH (twin)-[old:FOLLOWS]->(followee) WHERE followee <> u
+MATCH (u) WHERE id(u) = pair[0] MATCH (duplicate) WHERE id(duplicate) = pair[1]
+CALL (u, duplicate) { MATCH (duplicate)-[:POSTED]->(tweet) CREATE (u)-[:POSTED]->(tweet) }
+CALL (u, duplicate) {
+    MATCH (duplicate)-[old:FOLLOWS]->(followee) WHERE followee <> u
     MERGE (u)-[new:FOLLOWS]->(followee) SET new += properties(old)
 }
-CALL (u, twin) {
-    MATCH (follower)-[old:FOLLOWS]->(twin) WHERE follower <> u
+CALL (u, duplicate) {
+    MATCH (follower)-[old:FOLLOWS]->(duplicate) WHERE follower <> u
     MERGE (follower)-[new:FOLLOWS]->(u) SET new += properties(old)
 }
-CALL (u, twin) { MATCH (target:Target)-[:AIMS_AT]->(twin) CREATE (target)-[:AIMS_AT]->(u) }
+CALL (u, duplicate) {
+    MATCH (target:Target)-[:AIMS_AT]->(duplicate) CREATE (target)-[:AIMS_AT]->(u)
+}
 SET u.unsettled = true
-DETACH DELETE twin
+DETACH DELETE duplicate
 """
 
 
@@ -84,7 +86,8 @@ def store_accounts(
     topic: Topic, profiles: Mapping[str, Properties], references: Iterable[str], progress: Progress
 ) -> StoredAccounts:
     """Store these profiles, and an account for each other reference. Hold `topic.exclusive`."""
-    # Stated ids come first, so that handles find their owners and bare ids their handles.
+    # Profiles with an id come first, so that a handle finds the account that has it. Bare ids come
+    # last, since one may turn out to be a handle.
     named = dict.fromkeys([*profiles, *references])
     stated = [name for name in profiles if not is_handle(name)]
     handles = [name for name in named if is_handle(name)]
@@ -124,8 +127,10 @@ def _not_forgotten(
         for name in references
         if "handle" in profiles.get(name, ())
     }
-    if unmasked := Tombstones.HANDLE.among(transaction, handles.values()):
-        Tombstones.ACCOUNT.add(transaction, (n for n, key in handles.items() if key in unmasked))
+    if forgotten_handles := Tombstones.HANDLE.among(transaction, handles.values()):
+        Tombstones.ACCOUNT.add(
+            transaction, (n for n, key in handles.items() if key in forgotten_handles)
+        )
     forgotten = forgotten_among(transaction, references)
     return [name for name in references if name not in forgotten]
 
@@ -139,7 +144,7 @@ class _Batch:
         self._transaction = transaction
         self._by_id: dict[str, _Node] = {}
         self._by_key: dict[str, list[_Node]] = defaultdict(list)
-        self._absorbed: list[tuple[_Node, _Node]] = []
+        self._merged: list[tuple[_Node, _Node]] = []
 
         keys = {handle_key(name) for name in references if not name.isdigit()}
         keys |= {
@@ -156,10 +161,10 @@ class _Batch:
         nodes, run = self._by_id.values(), self._transaction.run
         new = [node for node in nodes if node.number is None]
         changed = [n for n in nodes if n.number is not None and n.properties != n.stored]
-        # Twins go first, which frees their ids.
-        pairs = [[node.number, twin.number] for node, twin in self._absorbed]
+        # Duplicates are merged first, which frees their ids.
+        pairs = [[node.number, duplicate.number] for node, duplicate in self._merged]
         if pairs:
-            run(ABSORB, pairs=pairs)
+            run(MERGE_DUPLICATES, pairs=pairs)
         if changed:
             run(UPDATE, users=[[node.number, node.properties] for node in changed])
         if pairs or changed or new:
@@ -169,8 +174,8 @@ class _Batch:
             for node, number in zip(new, rows[0]["numbers"], strict=True):
                 node.number = number
         result.created += len(new)
-        # An account stored by an earlier batch may have been absorbed by this one.
-        if moved := {twin: node for node, twin in pairs if node is not None}:
+        # An account stored by an earlier batch may have been merged into another by this one.
+        if moved := {duplicate: node for node, duplicate in pairs if node is not None}:
             result.numbers.update({r: moved[n] for r, n in result.numbers.items() if n in moved})
         for node in nodes:
             assert node.number is not None
@@ -179,55 +184,57 @@ class _Batch:
     def _read(self, statement: str, **parameters: Any) -> None:
         for number, properties in self._transaction.run(statement, **parameters)[0]["users"]:
             if properties["id"] not in self._by_id:
-                self._remember(_Node(number, properties, properties))
+                self._index(_Node(number, properties, properties))
 
     def _place(self, reference: str, profile: Properties | None) -> None:
-        says = profile or {}
+        given = profile or {}
         if is_handle(reference):
-            says = combine(mention(reference), says)
-        key = handle_key(says.get("handle", reference))
+            given = combine(mention(reference), given)
+        key = handle_key(given.get("handle", reference))
         # Bare ids that differ in letter case stay apart until a handle ties them together.
-        namesakes = [n for n in self._by_key[key] if "handle" in says or "handle" in n.properties]
-        twins = [node for node in namesakes if node.provisional]
+        namesakes = [n for n in self._by_key[key] if "handle" in given or "handle" in n.properties]
+        duplicates = [node for node in namesakes if node.provisional]
         account_id, node = _id_for(reference), self._by_id.get(_id_for(reference))
 
         stated = profile is not None and not is_handle(reference)
         owners = [] if stated else [other for other in namesakes if not other.provisional]
         if owners:
             node = max(owners, key=lambda n: (handle_seen_at(n.properties), n.properties["id"]))
-        if node is None and twins:
-            node = max(twins, key=lambda twin: twin.number is not None)
+        if node is None and duplicates:
+            node = max(duplicates, key=lambda duplicate: duplicate.number is not None)
         if node is None:
             node = _Node(None, {}, {"topic": self._transaction.topic_name, "provisional": True})
         else:
-            self._forget(node)
+            self._unindex(node)
             if not stated and not (node.provisional and is_handle(reference)):
                 account_id = node.properties["id"]
 
         properties = node.properties
-        for twin in twins:
-            if twin is not node:
-                properties = combine(properties, twin.properties) | self._absorb(node, twin)
+        for duplicate in duplicates:
+            if duplicate is not node:
+                properties = combine(properties, duplicate.properties) | self._merge(
+                    node, duplicate
+                )
         provisional = node.provisional and not stated
-        node.properties = with_identity(combine(properties, says), account_id, provisional)
+        node.properties = with_identity(combine(properties, given), account_id, provisional)
         node.references.append(reference)
-        self._remember(node)
+        self._index(node)
 
-    def _absorb(self, node: _Node, twin: _Node) -> dict[str, Any]:
-        self._forget(twin)
-        node.references += twin.references
-        if twin.number is None:
+    def _merge(self, node: _Node, duplicate: _Node) -> dict[str, Any]:
+        self._unindex(duplicate)
+        node.references += duplicate.references
+        if duplicate.number is None:
             return {}
-        self._absorbed = [(node if kept is twin else kept, gone) for kept, gone in self._absorbed]
-        self._absorbed.append((node, twin))
+        self._merged = [(node if kept is duplicate else kept, gone) for kept, gone in self._merged]
+        self._merged.append((node, duplicate))
         return {"unsettled": True}
 
-    def _remember(self, node: _Node) -> None:
+    def _index(self, node: _Node) -> None:
         self._by_id[node.properties["id"]] = node
         if "handle_key" in node.properties:
             self._by_key[node.properties["handle_key"]].append(node)
 
-    def _forget(self, node: _Node) -> None:
+    def _unindex(self, node: _Node) -> None:
         del self._by_id[node.properties["id"]]
         if "handle_key" in node.properties:
             self._by_key[node.properties["handle_key"]].remove(node)

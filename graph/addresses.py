@@ -1,6 +1,6 @@
 """One account for a Mastodon user whose server lies on another host than its addresses name.
 
-Such a user is `ann@example.com`, but what their own server says of them names only
+Such a user is `ann@example.com`, but what their own server given of them names only
 `social.example.com`. The topic keeps the pairs of host and domain that it has learnt. An account
 that was stored under the host keeps that id and takes the true address as its handle, so both names
 find it. Hold `topic.exclusive` to learn or to resolve.
@@ -109,14 +109,14 @@ class Addresses:
         """Leave one account for each person, and none for one who was forgotten by either name."""
         spellings = {account: self._spellings(account) for account in handles}
         _, forgotten = self._look_up(spellings)
-        unwanted, twins, profiles = [], [], {}
+        unwanted, duplicates, profiles = [], [], {}
         for account, ids in spellings.items():
             if not forgotten.isdisjoint(ids):
                 unwanted.append(account)
             elif account not in ids:
                 continue
             elif account != next(i for i in ids if i in handles):
-                twins.append([account, ids[-1]])
+                duplicates.append([account, ids[-1]])
             elif account != ids[-1]:
                 handle = self.true_address(handles[account] or account)
                 handle = handle if handle_key(handle) == ids[-1] else ids[-1]
@@ -124,6 +124,6 @@ class Addresses:
         if unwanted:
             forget(self._topic, unwanted)
         # An account takes over the provisional ones that bear its handle.
-        for batch in batches(twins, _NAMES_PER_TRANSACTION):
+        for batch in batches(duplicates, _NAMES_PER_TRANSACTION):
             self._topic.write(MAKE_PROVISIONAL, rows=batch)
         store_accounts(self._topic, profiles, (), silent)

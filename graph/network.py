@@ -163,16 +163,16 @@ def _read_users(
 
 
 def _follow_reader(topic: Topic, numbers: tuple[int, ...]) -> _Reader:
-    # Zeros take no memory until written, so other nodes' numbers cost nothing. The last entry
-    # stands for every number beyond the covered users'.
-    successors = np.zeros(max(numbers, default=0) + 2, np.int32)
-    successors[list(numbers)] = np.arange(1, len(numbers) + 1)
+    # A lookup table from node number to position + 1, with 0 for a node that is not covered. Zeros
+    # take no memory until written. Numbers past the end are clipped to the last entry, a 0.
+    lookup = np.zeros(max(numbers, default=0) + 2, np.int32)
+    lookup[list(numbers)] = np.arange(1, len(numbers) + 1)
 
     def read(followers: list[int]) -> tuple[list[int], NDArray[np.int32]]:
         lists = topic.read(FOLLOWEES, followers=followers)[0]["followees"]
         lengths = list(map(len, lists))
         followees = np.fromiter(chain.from_iterable(lists), np.int64, sum(lengths))
-        return lengths, successors.take(followees, mode="clip") - 1
+        return lengths, lookup.take(followees, mode="clip") - 1
 
     return read
 

@@ -15,7 +15,7 @@ GIVEN = "given"
 
 _AUTHORS_PER_STATEMENT = 500
 
-# Ranges of the index on `model` find the work without passing over what is already done.
+# A range seek on the `model` index finds unscored tweets without scanning the scored ones.
 _MODEL_IN_RANGE = """
 MATCH (t:Tweet) USING INDEX SEEK t:Tweet(topic, model)
 WHERE t.topic = $topic AND t.model >= $low AND t.model < $high
@@ -33,7 +33,7 @@ RETURN sum(tweets) AS written
 """
 CURRENT_MODEL = "MATCH (t:Topic {name: $topic, format: $format}) RETURN t.model AS model"
 SET_MODEL = "MATCH (t:Topic {name: $topic, format: $format}) SET t.model = $model"
-# Ids read backwards are as good as shuffled, and the same in whatever order they were stored.
+# Sorting by the reversed id gives a pseudo-random sample that the order of loading cannot change.
 TWEETS_OF_AUTHORS = """
 UNWIND $ids AS id MATCH (u:User {topic: $topic, id: id}) USING INDEX SEEK u:User(topic, id)
 CALL (u) {

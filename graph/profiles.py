@@ -1,4 +1,4 @@
-"""The properties of a User node that come from input, and how two accounts of them combine."""
+"""The properties of a User node that come from input, and how two versions of them combine."""
 
 from collections.abc import Mapping
 from typing import Any
@@ -12,8 +12,10 @@ _TEXTS = ("handle", "name", "description")
 _GIVEN = ("given_rate", "given_opinion", "given_label", "stubborn", "bot")
 _SHOWN_AS = {"given_rate": "rate", "given_opinion": "opinion", "given_label": "label"}
 
-_STATED = 1e15  # later than any sighting
-_MENTIONED = -1e15  # earlier than any sighting
+# A value from a table of users counts as newer than any seen beside a tweet, and a handle that was
+# only mentioned counts as older.
+_STATED = 1e15
+_MENTIONED = -1e15
 
 
 def is_handle(reference: str) -> bool:

@@ -23,7 +23,7 @@ _log = logging.getLogger(__name__)
 
 _LONGEST_NAME = 200
 _STREAMED_ROWS = 2000
-_PATIENCE_SECONDS = 3
+_WAIT_NOTICE_SECONDS = 3
 
 READ_STATE = """
 MATCH (t:Topic {name: $topic}) WHERE t.format IS NOT NULL
@@ -56,7 +56,7 @@ class Topic:
     def __init__(self, database: Database, name: str) -> None:
         self.database = database
         self.name = _checked_name(name)
-        self._turn = threading.RLock()
+        self._thread_lock = threading.RLock()
         self._holds_lock = False
         self.state()
 
@@ -86,7 +86,7 @@ class Topic:
     @contextmanager
     def exclusive(self) -> Iterator[None]:
         """Keep other commands from adding or removing users, so that node numbers stay valid."""
-        with self._turn:
+        with self._thread_lock:
             if self._holds_lock:
                 yield
                 return
@@ -139,7 +139,7 @@ class Topic:
 
     def _take_lock(self, holder: neo4j.Transaction) -> None:
         notice = threading.Timer(
-            _PATIENCE_SECONDS, _log.info, ["Waiting for another command on this topic."]
+            _WAIT_NOTICE_SECONDS, _log.info, ["Waiting for another command on this topic."]
         )
         notice.start()
         try:

@@ -92,7 +92,7 @@ def delete_tweets(topic: Topic, ids: Iterable[str], for_good: bool = True) -> in
                 Tombstones.TWEET.add(transaction, batch)
             if rows := list(_find(transaction, batch).values()):
                 transaction.run(DELETE, numbers=[row.number for row in rows])
-                _account_for(transaction, added=[], removed=rows)
+                _update_authors(transaction, added=[], removed=rows)
                 deleted += len(rows)
     return deleted
 
@@ -115,7 +115,7 @@ def _store(
         if known.author != author:
             result.clashes.append(tweet)
         elif known is not row:
-            rows[tweet.id] = _fuller(known, row)
+            rows[tweet.id] = _merge_copies(known, row)
 
     new = [row for row in rows.values() if row.number is None]
     changed = [rows[tweet_id] for tweet_id, row in stored.items() if rows[tweet_id] != row]
@@ -127,7 +127,9 @@ def _store(
     if private := [tweet.id for tweet in tweets if tweet.private]:
         transaction.run(MARK_PRIVATE, ids=private)
     if new or changed:
-        _account_for(transaction, added=new + changed, removed=[stored[row.id] for row in changed])
+        _update_authors(
+            transaction, added=new + changed, removed=[stored[row.id] for row in changed]
+        )
     result.created += len(new)
 
 
@@ -135,7 +137,7 @@ def _find(transaction: Transaction, ids: Iterable[str]) -> dict[str, _Row]:
     return {row[0]: _Row(*row) for row in transaction.run(FIND, ids=list(dict.fromkeys(ids)))}
 
 
-def _fuller(known: _Row, row: _Row) -> _Row:
+def _merge_copies(known: _Row, row: _Row) -> _Row:
     """One tweet from two copies, the same whichever came first: collectors cut texts short."""
     times = [time for time in (known.time, row.time) if time is not None]
     retweeted = filter(None, (known.retweeted, row.retweeted))
@@ -157,7 +159,7 @@ def _columns(rows: list[_Row]) -> dict[str, object]:
     }
 
 
-def _account_for(transaction: Transaction, added: list[_Row], removed: list[_Row]) -> None:
+def _update_authors(transaction: Transaction, added: list[_Row], removed: list[_Row]) -> None:
     change = Counter(_days(added))
     change.subtract(_days(removed))
     recount(transaction, list({row.author for row in added + removed}), change)

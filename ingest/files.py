@@ -22,7 +22,7 @@ from ingest.load import Loaded, load
 from ingest.matching import require_a_match
 from ingest.problems import Item, Rejection
 from ingest.rejects import Rejects
-from ingest.selection import EVERYTHING, Selection, Sieve
+from ingest.selection import EVERYTHING, Selection, TweetFilter
 from ingest.tally import Tally, shortfalls
 
 _log = logging.getLogger(__name__)
@@ -101,7 +101,7 @@ def dry_run(
         _check_options(inputs, options, strict)
         recognised, tallies = [], [Tally(file) for file in inputs]
         for file, tally in zip(inputs, tallies, strict=True):
-            counts = _count(Sieve(selection).sift(tally.items(progress)), rejected)
+            counts = _count(TweetFilter(selection).apply(tally.items(progress)), rejected)
             recognised.append(
                 Recognised(
                     file.name,

@@ -14,7 +14,7 @@ from graph.writer import Writer
 from ingest.problems import Item, Notice, Rejection
 from ingest.records import as_item
 from ingest.rejects import Rejects, new_rejects_file
-from ingest.selection import EVERYTHING, Selection, Sieve
+from ingest.selection import EVERYTHING, Selection, TweetFilter
 
 _log = logging.getLogger(__name__)
 
@@ -53,10 +53,12 @@ def load(
     Rejections are listed in the file `rejects`, or in a new one under `STUBBORN_HOME`.
     """
     rejects = optional(as_path, rejects, "rejects")
-    sieve, notices, records = Sieve(as_settings(Selection, selection)), 0, 0
+    tweet_filter, notices, records = TweetFilter(as_settings(Selection, selection)), 0, 0
     with Rejects(rejects or new_rejects_file(rejects_of(topic))) as rejected:
         writer = Writer(topic, lambda tweet: rejected.add(_clash(tweet)), progress)
-        for item in sieve.sift(map(as_item, items if isinstance(items, Iterable) else [items])):
+        for item in tweet_filter.apply(
+            map(as_item, items if isinstance(items, Iterable) else [items])
+        ):
             if isinstance(item, Rejection):
                 rejected.add(item)
             elif isinstance(item, Notice):
@@ -70,9 +72,9 @@ def load(
     return Loaded(
         **asdict(changes),
         rejected=rejected.count,
-        left_out=sieve.left_out,
+        left_out=tweet_filter.left_out,
         notices=notices,
-        records=records + sieve.left_out,
+        records=records + tweet_filter.left_out,
         rejects_file=rejected.file,
     )
 

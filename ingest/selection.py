@@ -13,7 +13,7 @@ from ingest.keywords import Keywords
 from ingest.problems import Item
 
 _EPOCH = datetime(1970, 1, 1, tzinfo=UTC)
-# A profile stands beside its tweet, or at most a page away.
+# A profile comes at most a page of records before or after the tweet that it came with.
 _NEARBY_RECORDS = 5000
 
 
@@ -52,7 +52,7 @@ def _moment(value: object, name: str) -> datetime | None:
 EVERYTHING = Selection()
 
 
-class Sieve:
+class TweetFilter:
     """Applies a selection to a stream, and counts the tweets that it leaves out."""
 
     def __init__(self, selection: Selection) -> None:
@@ -61,7 +61,7 @@ class Sieve:
         self._since = selection.since and _aware(selection.since)
         self._until = selection.until and _aware(selection.until)
 
-    def sift(self, items: Iterable[Item]) -> Iterator[Item]:
+    def apply(self, items: Iterable[Item]) -> Iterator[Item]:
         """The items, less unwanted tweets and the profiles that came along with only those."""
         if not (self._keywords or self._since or self._until):
             yield from items

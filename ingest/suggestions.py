@@ -14,7 +14,8 @@ _TERM = regex.compile(
     r"#\w+|(?<![@\w])\p{L}[\p{L}\p{M}]{2,}(?!\w)"
     r"|(?=[\p{Extended_Pictographic}\p{Regional_Indicator}])\X"
 )
-_MOST_PROFILES = 20_000  # of each side, which bounds memory
+# Only this many profiles of each side are counted, which bounds memory.
+_MOST_PROFILES = 20_000
 _SUGGESTIONS_PER_SIDE = 8
 _FEWEST_USERS = 2
 _LEAST_RATIO = 3
@@ -50,15 +51,15 @@ class TermCounts:
         """The terms most typical of each side that would label further users."""
         if not all(self._users):
             return []
-        leanings = {
+        z_scores = {
             (term, side): z
             for side in (1, 0)
             for term in self._terms[side]
-            if (z := self._leaning(term, side)) >= _LEAST_Z and not in_use.any_in(term)
+            if (z := self._z_score(term, side)) >= _LEAST_Z and not in_use.any_in(term)
         }
-        if not leanings:
+        if not z_scores:
             return []
-        candidates = {term for term, _ in leanings}
+        candidates = {term for term, _ in z_scores}
         gains: Counter[str] = Counter()
         others = 0
         for profile in unlabelled:
@@ -67,7 +68,7 @@ class TermCounts:
         # A term that everybody uses says nothing, however it falls among a few labelled users.
         ranked = [
             (term, side)
-            for term, side in sorted(leanings, key=lambda key: (-leanings[key], key))
+            for term, side in sorted(z_scores, key=lambda key: (-z_scores[key], key))
             if gains[term] and self._share(term, side) >= _LEAST_LIFT * gains[term] / others
         ]
         anti, pro = self._terms
@@ -80,7 +81,7 @@ class TermCounts:
     def _share(self, term: str, side: int) -> float:
         return self._terms[side][term] / self._users[side]
 
-    def _leaning(self, term: str, side: int) -> float:
+    def _z_score(self, term: str, side: int) -> float:
         """The z-score of the difference between the sides' shares, where one share dominates."""
         here, there = self._share(term, side), self._share(term, 1 - side)
         if self._terms[side][term] < _FEWEST_USERS or here < _LEAST_RATIO * there:

@@ -91,7 +91,7 @@ def restore(file: AnyPath, replace: bool = False, progress: Progress = silent) -
         progress("Reading the backup", 0, None)
         staged = new.root.parent
         _unpack(file, staged)
-        _take_stock(replace, progress)
+        _prepare_to_replace(replace, progress)
         new.configure()
         library = jars.install(jars.locked_jars(), progress)
         progress("Loading the backup", 0, None)
@@ -130,7 +130,7 @@ def _unpack(file: Path, folder: Path) -> None:
         ) from error
 
 
-def _take_stock(replace: bool, progress: Progress) -> None:
+def _prepare_to_replace(replace: bool, progress: Progress) -> None:
     """Check that the graph may be replaced, and put its forgotten accounts on the home's list."""
     if not ServerFolder.private().databases.exists():
         return

@@ -59,13 +59,13 @@ def status() -> ServerStatus:
 def start(progress: Progress = silent) -> Address:
     """Start the private server unless it runs already, and return its address."""
     folder = ServerFolder.private()
-    with _in_charge(progress):
+    with _server_lock(progress):
         return _start(folder, progress)
 
 
 def stop(progress: Progress = silent) -> bool:
     """Stop the private server, and return whether it was running."""
-    with _in_charge(progress):
+    with _server_lock(progress):
         if ServerFolder.staged().root.exists():
             # A restore that was killed may have left its server running.
             _stop(ServerFolder.staged(), progress)
@@ -75,7 +75,7 @@ def stop(progress: Progress = silent) -> bool:
 def start_for_browsing(progress: Progress = silent) -> Address:
     """Like `start`, but restart a server whose settings let Neo4j Browser call other hosts."""
     folder = ServerFolder.private()
-    with _in_charge(progress):
+    with _server_lock(progress):
         address = _start(folder, progress)
         if folder.confines_browser():
             return address
@@ -111,7 +111,7 @@ def discard_staged(progress: Progress = silent) -> None:
 def paused(progress: Progress = silent) -> Iterator[ServerFolder]:
     """Keep the server down while its files are in use, and start it again if it was running."""
     folder = ServerFolder.private()
-    with _in_charge(progress):
+    with _server_lock(progress):
         was_running = java.find_server(folder) is not None
         if not was_running and folder.ready.exists():
             # It was killed: only a start replays the transaction log into the store.
@@ -126,7 +126,7 @@ def paused(progress: Progress = silent) -> Iterator[ServerFolder]:
 
 
 @contextmanager
-def _in_charge(progress: Progress) -> Iterator[None]:
+def _server_lock(progress: Progress) -> Iterator[None]:
     lock = FileLock(locks_folder() / "server.lock")
     while not lock.is_locked:
         try:

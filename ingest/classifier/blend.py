@@ -11,7 +11,7 @@ from ingest.classifier.examples import Examples, Floats
 
 # With little evidence, the blend stays near the plain mean of the two views.
 _PRIOR = np.array([0.5, 0.5, 0.0])
-_PRIOR_SPREAD = np.array([0.5, 0.5, 0.2])
+_PRIOR_STD = np.array([0.5, 0.5, 0.2])
 _FOLDS = 10
 
 
@@ -21,7 +21,7 @@ def blended(blend: Blend, views: Floats) -> Floats:
 
 
 def fit_blend(views: Floats, examples: Examples) -> Blend:
-    """Logistic regression on the views' logits, with no negative weight and both sides equal.
+    """Logistic regression on the views' logits, with non-negative weights and balanced classes.
 
     One author's tweets are far from independent, so n of them count as √n observations.
     """
@@ -30,10 +30,10 @@ def fit_blend(views: Floats, examples: Examples) -> Blend:
 
     def loss(parameters: Floats) -> tuple[float, Floats]:
         logits = design @ parameters
-        distance = (parameters - _PRIOR) / _PRIOR_SPREAD
-        misfit = weights @ (np.logaddexp(0, logits) - examples.labels * logits)
-        slope = design.T @ (weights * (expit(logits) - examples.labels))
-        return misfit + distance @ distance / 2, slope + distance / _PRIOR_SPREAD
+        distance = (parameters - _PRIOR) / _PRIOR_STD
+        cross_entropy = weights @ (np.logaddexp(0, logits) - examples.labels * logits)
+        gradient = design.T @ (weights * (expit(logits) - examples.labels))
+        return cross_entropy + distance @ distance / 2, gradient + distance / _PRIOR_STD
 
     best = minimize(loss, _PRIOR, jac=True, bounds=[(0, None), (0, None), (None, None)])
     return Blend(*map(float, best.x))

@@ -2,6 +2,9 @@
 
 import logging
 import time
+from typing import Self
+
+from graph.spelling import setting
 
 _log = logging.getLogger(__name__)
 
@@ -14,6 +17,12 @@ class Budget:
         self.was_hit = False
         self._within = within
         self._start = time.monotonic()
+
+    @classmethod
+    def announced(cls, work: str, minutes: float) -> Self:
+        """Start the budget of some work, such as "Training", and tell the user its length."""
+        _log.info("%s has a time budget of %g min (%s).", work, minutes, setting("minutes"))
+        return cls(60 * minutes)
 
     @property
     def spent(self) -> float:
@@ -45,5 +54,6 @@ class Budget:
         if self.was_hit:
             _log.warning(
                 "The time budget cut training short, so the model is weaker than it could be and "
-                "the same seed may not repeat it. Allow more with --minutes."
+                "the same seed may not repeat it. Allow more with %s.",
+                setting("minutes"),
             )

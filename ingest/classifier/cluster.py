@@ -46,7 +46,7 @@ class _ModelFiles(WorkerPlugin):
 
     def setup(self, worker: Worker) -> None:
         # PyTorch loads in a task's thread. Here it would block the worker's heartbeat.
-        self._turn = threading.Lock()
+        self._lock = threading.Lock()
         self._threads = worker.state.nthreads
         self._folder = tempfile.TemporaryDirectory(
             dir=worker.local_directory, ignore_cleanup_errors=True
@@ -60,7 +60,7 @@ class _ModelFiles(WorkerPlugin):
         require_extra("classify", "Each worker of the cluster")
         import torch
 
-        with self._turn:
+        with self._lock:
             torch.set_num_threads(self._threads)
             self._classifier = self._classifier or self._load()
             return list(map(float, self._classifier.opinions(texts)))
@@ -131,15 +131,15 @@ def _await_workers(client: Client) -> None:
 def _score(
     client: Client, plugin: str, work: Iterator[Chunk]
 ) -> Iterator[tuple[Chunk, list[float]]]:
-    in_hand: deque[tuple[Chunk, Future[list[float]]]] = deque()
+    in_flight: deque[tuple[Chunk, Future[list[float]]]] = deque()
     for chunk in work:
-        # Bound to the function, the texts are not searched for the names of other tasks.
+        # Dask would search plain arguments for the keys of other tasks. `partial` hides the texts.
         task = partial(_opinions, plugin, chunk.new_texts)
-        in_hand.append((chunk, client.submit(task, pure=False)))
-        while len(in_hand) > _CHUNKS_PER_WORKER * len(client.nthreads()):
-            yield _finish(client, *in_hand.popleft())
-    while in_hand:
-        yield _finish(client, *in_hand.popleft())
+        in_flight.append((chunk, client.submit(task, pure=False)))
+        while len(in_flight) > _CHUNKS_PER_WORKER * len(client.nthreads()):
+            yield _finish(client, *in_flight.popleft())
+    while in_flight:
+        yield _finish(client, *in_flight.popleft())
 
 
 def _finish(client: Client, chunk: Chunk, task: "Future[list[float]]") -> tuple[Chunk, list[float]]:

@@ -16,7 +16,7 @@ from graph.batches import batches
 from graph.errors import StubbornError
 from ingest.classifier import hardware
 from ingest.classifier.examples import LONGEST_TEXT, Floats
-from ingest.classifier.networks import Network, Ready
+from ingest.classifier.networks import Network, SequenceClassifier
 from ingest.classifier.text import spelled_out
 
 MOST_TOKENS = 128
@@ -71,8 +71,8 @@ class Encoder:
         return Encoder(self.tokenizer, network)
 
     def tokens(self, texts: Iterable[str]) -> list[list[int]]:
-        """Each text's token numbers. A ready classifier reads text as it is typed."""
-        as_typed = isinstance(self.network, Ready)
+        """Each text's token numbers. A classifier taken as it is reads text as it is typed."""
+        as_typed = isinstance(self.network, SequenceClassifier)
         positions = getattr(self.network.body.config, "max_position_embeddings", MOST_TOKENS + 2)
         found = self.tokenizer(
             [text[:LONGEST_TEXT] if as_typed else spelled_out(text) for text in texts],
@@ -88,7 +88,7 @@ class Encoder:
         return int(self.tokenizer.pad_token_id or 0)
 
     def logits(self, texts: Iterable[str]) -> Floats:
-        """Texts of one length go together: no padding is computed, and none sways a result."""
+        """Each text's logit. A batch holds texts of one length, so that it needs no padding."""
         tokens = self.tokens(texts)
         longest_first = sorted(range(len(tokens)), key=lambda row: -len(tokens[row]))
         work = [

@@ -6,8 +6,8 @@ from dataclasses import dataclass
 from graph.arguments import AnyPath, as_path
 from graph.progress import Progress, silent
 from graph.topic import Topic
+from ingest.classifier.dataset import labelled_text
 from ingest.classifier.extras import require_extra
-from ingest.classifier.material import labelled_text
 from ingest.classifier.metrics import Scores, measure
 from ingest.classifier.store import model, model_folder
 

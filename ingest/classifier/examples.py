@@ -54,8 +54,10 @@ class Examples:
         return self[~np.isin(self.authors, disputed)]
 
     def weights(self) -> Floats:
-        """Weights of mean 1 under which both sides count the same, and a prolific author counts
-        by the square root of their texts."""
+        """Sample weights of mean 1 that balance the two classes.
+
+        An author of n texts weighs √n in all, so that a prolific one does not dominate.
+        """
         weights = self.texts_by_same_author() ** -0.5
         totals = np.bincount(self.labels, weights)
         return weights * len(self) / (np.count_nonzero(totals) * totals[self.labels])
@@ -75,10 +77,10 @@ class Examples:
         return self[~is_held], self[is_held]
 
     def at_most(self, limit: int, random: np.random.Generator) -> "Examples":
-        """A sample in which the sides, and the authors within a side, take turns."""
+        """A stratified sample, drawn round-robin from the sides and from the authors of each."""
         shuffled = self[random.permutation(len(self))]
-        by_turns = shuffled[np.argsort(_turns(shuffled.authors), kind="stable")]
-        return by_turns[np.argsort(_turns(by_turns.labels), kind="stable")[:limit]]
+        interleaved = shuffled[np.argsort(_rank_in_group(shuffled.authors), kind="stable")]
+        return interleaved[np.argsort(_rank_in_group(interleaved.labels), kind="stable")[:limit]]
 
 
 def numbered(names: Iterable[Hashable]) -> list[int]:
@@ -87,9 +89,9 @@ def numbered(names: Iterable[Hashable]) -> list[int]:
     return [numbers.setdefault(name, len(numbers)) for name in names]
 
 
-def _turns(groups: Integers) -> Integers:
+def _rank_in_group(groups: Integers) -> Integers:
     """For each item, how many of its group come before it."""
     order = np.argsort(groups, kind="stable")
-    turns = np.empty(len(groups), np.int64)
-    turns[order] = np.arange(len(groups)) - np.searchsorted(groups[order], groups[order])
-    return turns
+    ranks = np.empty(len(groups), np.int64)
+    ranks[order] = np.arange(len(groups)) - np.searchsorted(groups[order], groups[order])
+    return ranks

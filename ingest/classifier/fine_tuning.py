@@ -1,4 +1,4 @@
-"""Teaching the transformer, by a fixed number of steps that a time budget may cut short."""
+"""Fine-tuning the transformer, for a fixed number of steps that a time budget may cut short."""
 
 import math
 import re
@@ -16,114 +16,129 @@ from ingest.classifier.budget import Budget
 from ingest.classifier.encoder import Encoder
 from ingest.classifier.examples import Floats, Integers
 
-_BATCH = 32
-_HEAD_RATE = 1e-3
+_MINI_BATCH_SIZE = 32
+_HEAD_LEARNING_RATE = 1e-3
+# The learning rate rises over this share of the steps, and then falls linearly to 0.
 _WARM_UP = 0.1
-_WIND_DOWN = 0.2  # the last share of a budget, in which the rate falls to 0 whatever the step
+# It also falls to 0 over this last share of the time budget, however many steps are left.
+_COOL_DOWN = 0.2
 _LAYER_DECAY = 0.8
 _MINILM_WIDTH = 384
 
 
 @dataclass(frozen=True)
-class Regime:
-    """How an encoder learns. By default it makes `epochs` passes over the texts, and reads at
-    most `most_reads` in all: many texts once teach more than a few texts often."""
+class Schedule:
+    """The peak learning rate and the default length of fine-tuning.
 
-    rate: float
+    Training makes `epochs` passes over the texts, but sees at most `max_samples` samples in all.
+    Under that cap it prefers many texts seen once to a few texts seen often.
+    """
+
+    learning_rate: float
     epochs: int
-    most_reads: int
+    max_samples: int
     pretrained: bool
 
 
-FROM_SCRATCH = Regime(rate=2e-3, epochs=3, most_reads=60_000, pretrained=False)
+FROM_SCRATCH = Schedule(learning_rate=2e-3, epochs=3, max_samples=60_000, pretrained=False)
 
 
-def regime_for(encoder: Encoder) -> Regime:
-    """The regime of a pretrained encoder: a wider one takes smaller steps, and a GPU reads more."""
-    narrowness = min(1.0, _MINILM_WIDTH / encoder.network.body.config.hidden_size)
-    most_reads = 12_000 if hardware.device().type == "cpu" else 120_000
-    return Regime(rate=2e-4 * narrowness**2, epochs=2, most_reads=most_reads, pretrained=True)
+def schedule_for(encoder: Encoder) -> Schedule:
+    """A wider pretrained encoder gets a lower learning rate, and a GPU gets more samples."""
+    width_ratio = min(1.0, _MINILM_WIDTH / encoder.network.body.config.hidden_size)
+    max_samples = 12_000 if hardware.device().type == "cpu" else 120_000
+    return Schedule(
+        learning_rate=2e-4 * width_ratio**2, epochs=2, max_samples=max_samples, pretrained=True
+    )
 
 
 @dataclass(frozen=True)
-class Lesson:
-    """Texts with the opinions that they should get, their weights, and how many to read."""
+class Batch:
+    """All the texts of one fine-tuning run, with their target opinions and sample weights.
+
+    Mini-batches are drawn from it, epoch after epoch, until `samples` texts have been seen.
+    """
 
     texts: NDArray[np.object_]
-    opinions: Floats | Integers
+    targets: Floats | Integers
     weights: Floats
-    reads: int
+    samples: int
 
 
 def fine_tune(
     encoder: Encoder,
-    lesson: Lesson,
-    regime: Regime,
+    batch: Batch,
+    schedule: Schedule,
     random: np.random.Generator,
     budget: Budget,
     progress: Progress,
 ) -> None:
-    """Change the encoder's weights to lower the lesson's cross-entropy."""
+    """Update the encoder's weights to minimise the weighted cross-entropy on the batch."""
     # `eval` turns dropout off: it is slow on a CPU, and so few passes do not need it.
     network, device = encoder.network.eval(), hardware.device()
-    tokens = encoder.tokens(lesson.texts)
-    opinions, weights = (
+    tokens = encoder.tokens(batch.texts)
+    targets, weights = (
         torch.tensor(values, dtype=torch.float32, device=device)
-        for values in (lesson.opinions, lesson.weights)
+        for values in (batch.targets, batch.weights)
     )
-    optimizer = torch.optim.AdamW(_parameter_groups(encoder, regime), fused=True)
-    mixed = regime.pretrained and hardware.gains_from_bfloat16()
-    steps = math.ceil(lesson.reads / _BATCH)
-    for step, rows in zip(range(steps), _batches(tokens, random), strict=False):
+    optimizer = torch.optim.AdamW(_parameter_groups(encoder, schedule), fused=True)
+    mixed_precision = schedule.pretrained and hardware.gains_from_bfloat16()
+    steps = math.ceil(batch.samples / _MINI_BATCH_SIZE)
+    for step, rows in zip(range(steps), _mini_batches(tokens, random), strict=False):
         progress("Training the transformer", step, steps)
-        if not (share := _rate_share(step / steps, steps, budget)):
+        if not (factor := _learning_rate_factor(step / steps, steps, budget)):
             break
         for group in optimizer.param_groups:
-            group["lr"] = share * group["full_rate"]
+            group["lr"] = factor * group["peak_lr"]
         inputs, mask = _padded([tokens[row] for row in rows], encoder.padding)
-        with torch.autocast("cuda" if device.type == "cuda" else "cpu", torch.bfloat16, mixed):
+        with torch.autocast(
+            "cuda" if device.type == "cuda" else "cpu", torch.bfloat16, mixed_precision
+        ):
             logits = network(inputs.to(device), mask.to(device)).float()
         loss = torch.nn.functional.binary_cross_entropy_with_logits(
-            logits, opinions[rows], weights[rows], reduction="sum"
+            logits, targets[rows], weights[rows], reduction="sum"
         )
-        (loss / _BATCH).backward()
+        (loss / _MINI_BATCH_SIZE).backward()
         torch.nn.utils.clip_grad_norm_(network.parameters(), 1.0)
         optimizer.step()
         optimizer.zero_grad()
 
 
-def _rate_share(done: float, steps: int, budget: Budget) -> float:
-    """The clock plays no part until the budget is nearly spent, so a seed repeats its result."""
+def _learning_rate_factor(done: float, steps: int, budget: Budget) -> float:
+    """The share of the peak learning rate to use once the share `done` of the steps is taken.
+
+    The clock plays no part until the budget is nearly spent, so a seed repeats its result.
+    """
     by_step = min((done + 1 / steps) / _WARM_UP, (1 - done) / (1 - _WARM_UP), 1.0)
-    by_clock = budget.left / (_WIND_DOWN * budget.seconds) if budget.seconds else 0.0
+    by_clock = budget.left / (_COOL_DOWN * budget.seconds) if budget.seconds else 0.0
     if by_clock < by_step:
         budget.hit()
     return min(by_step, by_clock)
 
 
-def _parameter_groups(encoder: Encoder, regime: Regime) -> list[dict[str, Any]]:
-    """A pretrained encoder keeps its embeddings, and its lower layers change the least."""
+def _parameter_groups(encoder: Encoder, schedule: Schedule) -> list[dict[str, Any]]:
+    """A pretrained encoder gets frozen embeddings and layer-wise learning rate decay."""
     top = getattr(encoder.network.body.config, "num_hidden_layers", 1) - 1
     groups: dict[float, list[torch.nn.Parameter]] = {}
     for name, parameter in encoder.network.named_parameters():
-        rate = regime.rate
-        if regime.pretrained:
+        rate = schedule.learning_rate
+        if schedule.pretrained:
             parameter.requires_grad_("embed" not in name)
             if name.startswith("head."):
-                rate = _HEAD_RATE
+                rate = _HEAD_LEARNING_RATE
             elif layer := re.search(r"\.(\d+)\.", name):
                 rate *= _LAYER_DECAY ** (6 * (1 - (int(layer[1]) + 1) / (top + 1)))
         groups.setdefault(rate, []).append(parameter)
-    return [{"params": parameters, "full_rate": rate} for rate, parameters in groups.items()]
+    return [{"params": parameters, "peak_lr": rate} for rate, parameters in groups.items()]
 
 
-def _batches(tokens: list[list[int]], random: np.random.Generator) -> Iterator[list[int]]:
-    """Pass after pass of batches of about equal length, in random order."""
+def _mini_batches(tokens: list[list[int]], random: np.random.Generator) -> Iterator[list[int]]:
+    """Mini-batches in random order, epoch after epoch. Texts of like length go together."""
     lengths = np.array([len(row) for row in tokens])
     while True:
         order = np.argsort(lengths + random.uniform(0, 6, len(lengths)))
-        for start in random.permutation(range(0, len(order), _BATCH)):
-            yield order[start : start + _BATCH].tolist()
+        for start in random.permutation(range(0, len(order), _MINI_BATCH_SIZE)):
+            yield order[start : start + _MINI_BATCH_SIZE].tolist()
 
 
 def _padded(rows: list[list[int]], padding: int) -> tuple[torch.Tensor, torch.Tensor]:

@@ -12,7 +12,7 @@ from ingest.classifier.budget import Budget
 from ingest.classifier.card import HeldOut
 from ingest.classifier.encoder import Encoder
 from ingest.classifier.examples import Examples, Floats
-from ingest.classifier.fine_tuning import FROM_SCRATCH, Lesson, fine_tune, regime_for
+from ingest.classifier.fine_tuning import FROM_SCRATCH, Batch, fine_tune, schedule_for
 from ingest.classifier.metrics import author_means, measure
 from ingest.classifier.model import Classifier
 from ingest.classifier.ngrams import fit_ngrams
@@ -23,15 +23,16 @@ from ingest.classifier.settings import Training
 _log = logging.getLogger(__name__)
 
 _MOST_TEXTS = 60_000
-_TEXTS_PER_BUDGET_SECOND = 400  # keeps the n-gram fits, which cannot stop early, within the budget
+# An n-gram fit cannot stop early, so the time budget limits how many texts it gets.
+_TEXTS_PER_BUDGET_SECOND = 400
 _MOST_HELD_OUT = 4000
-_HELD_OUT_AT_ONCE = 500
+_HELD_OUT_BATCH_SIZE = 500
 _MOST_UNKNOWN_TOKENS = 0.05
 
 
 @dataclass(frozen=True)
 class Fitted:
-    """A classifier, its scores, how many labelled texts preceded them, and the labels it made."""
+    """A classifier, its held-out scores, its training set's size and its pseudo-labelled texts."""
 
     classifier: Classifier
     held_out: HeldOut
@@ -41,54 +42,55 @@ class Fitted:
 
 def fit(
     labelled: Examples,
-    pool: Examples | None,
+    unlabelled: Examples | None,
     pretrained: Encoder | None,
     settings: Training,
     budget: Budget,
     progress: Progress,
 ) -> Fitted:
-    """Learn from four fifths of the authors and from the `pool` that self-training labels, score
-    the other fifth, and only then learn from those too. Without `pretrained`, start from scratch.
+    """Fit both views and their blend. Without `pretrained`, the encoder starts from scratch.
+
+    The training set is four fifths of the authors, plus those of `unlabelled` that self-training
+    labels. The other fifth is held out and scored, and only after that is it trained on too.
     """
     random = np.random.default_rng(settings.seed)
-    most = int(min(_MOST_TEXTS, max(1000, _TEXTS_PER_BUDGET_SECOND * budget.seconds)))
-    learn, held = labelled.hold_out(random)
-    guessed = self_label(learn, pool, progress) if pool else learn[np.arange(0)]
+    max_texts = int(min(_MOST_TEXTS, max(1000, _TEXTS_PER_BUDGET_SECOND * budget.seconds)))
+    train, held = labelled.hold_out(random)
+    pseudo_labelled = self_label(train, unlabelled, progress) if unlabelled else train[np.arange(0)]
 
     progress("Fitting the n-grams", 0, None)
-    taught, started = (learn + guessed).at_most(most, random), budget.spent
-    ngrams = fit_ngrams(taught)
+    train_set, started = (train + pseudo_labelled).at_most(max_texts, random), budget.spent
+    ngrams = fit_ngrams(train_set)
     refit_seconds = 1.5 * (budget.spent - started)
 
-    encoder = pretrained or scratch_encoder(taught.texts, settings.seed)
-    _warn_of_unknown_script(encoder, taught)
-    regime = regime_for(encoder) if pretrained else FROM_SCRATCH
-    reads = len(taught) * (settings.epochs or regime.epochs)
-    reads = reads if settings.epochs else min(reads, regime.most_reads)
-    lesson = _lesson(taught.at_most(reads, random), reads)
-    fine_tune(encoder, lesson, regime, random, budget.part(0.7, refit_seconds), progress)
+    encoder = pretrained or scratch_encoder(train_set.texts, settings.seed)
+    _warn_of_unknown_script(encoder, train_set)
+    schedule = schedule_for(encoder) if pretrained else FROM_SCRATCH
+    samples = len(train_set) * (settings.epochs or schedule.epochs)
+    samples = samples if settings.epochs else min(samples, schedule.max_samples)
+    batch = _batch(train_set.at_most(samples, random), samples)
+    fine_tune(encoder, batch, schedule, random, budget.part(0.7, refit_seconds), progress)
 
-    tested = held.at_most(_MOST_HELD_OUT, random)
-    encoder_logits = _logits_in_time(encoder, tested, budget.part(0.6, refit_seconds), progress)
-    tested = tested[np.arange(len(encoder_logits))]
-    views = np.column_stack([ngrams.logits(tested.texts), encoder_logits])
-    scores = _scores(views, tested, by_user=settings.source is None)
+    test_set = held.at_most(_MOST_HELD_OUT, random)
+    encoder_logits = _logits_in_time(encoder, test_set, budget.part(0.6, refit_seconds), progress)
+    test_set = test_set[np.arange(len(encoder_logits))]
+    views = np.column_stack([ngrams.logits(test_set.texts), encoder_logits])
+    scores = _scores(views, test_set, by_user=settings.source is None)
 
-    if not guessed and reads > len(
-        taught
-    ):  # short of texts, the transformer gains from a fifth more
-        gentler = replace(regime, rate=regime.rate / 2)
-        lesson = _lesson(tested, len(tested))
-        fine_tune(encoder, lesson, gentler, random, budget.part(0.5, refit_seconds), progress)
+    # Where texts are so few that the transformer saw them repeatedly, the held-out fifth helps it.
+    if not pseudo_labelled and samples > len(train_set):
+        halved = replace(schedule, learning_rate=schedule.learning_rate / 2)
+        batch = _batch(test_set, len(test_set))
+        fine_tune(encoder, batch, halved, random, budget.part(0.5, refit_seconds), progress)
     if budget.allows(refit_seconds):
         progress("Fitting the n-grams", 0, None)
-        ngrams = fit_ngrams((labelled + guessed).at_most(most, random))
-    classifier = Classifier(ngrams, encoder, fit_blend(views, tested))
-    return Fitted(classifier, scores, min(len(learn), most), guessed)
+        ngrams = fit_ngrams((labelled + pseudo_labelled).at_most(max_texts, random))
+    classifier = Classifier(ngrams, encoder, fit_blend(views, test_set))
+    return Fitted(classifier, scores, min(len(train), max_texts), pseudo_labelled)
 
 
-def _lesson(examples: Examples, reads: int) -> Lesson:
-    return Lesson(examples.texts, examples.labels, examples.weights(), reads)
+def _batch(examples: Examples, samples: int) -> Batch:
+    return Batch(examples.texts, examples.labels, examples.weights(), samples)
 
 
 def _logits_in_time(
@@ -96,11 +98,11 @@ def _logits_in_time(
 ) -> Floats:
     """The logits of as many of the first examples as the budget allows, and at least some."""
     pieces: list[Floats] = []
-    for start in range(0, len(examples), _HELD_OUT_AT_ONCE):
+    for start in range(0, len(examples), _HELD_OUT_BATCH_SIZE):
         if pieces and not budget.allows(budget.spent / len(pieces)):
             break
         progress("Scoring the held-out texts", start, len(examples))
-        pieces.append(encoder.logits(examples.texts[start : start + _HELD_OUT_AT_ONCE]))
+        pieces.append(encoder.logits(examples.texts[start : start + _HELD_OUT_BATCH_SIZE]))
     return np.concatenate(pieces)
 
 

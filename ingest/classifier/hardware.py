@@ -33,7 +33,7 @@ def tokens_per_batch() -> int:
 
 @contextmanager
 def batch_runners() -> Iterator[Executor]:
-    """On a CPU, a batch for each core: cores that share one wait for each other at every layer."""
+    """Threads that each run a batch. CPU cores that shared one would wait at every layer."""
     cores = torch.get_num_threads()
     runners = cores if device().type == "cpu" else 1
     try:

@@ -12,7 +12,7 @@ from graph.errors import StubbornError
 
 _log = logging.getLogger(__name__)
 
-_PATIENCE_SECONDS = 10
+_TIMEOUT_SECONDS = 10
 _DATA_FILES = ["*.json", "*.safetensors", "*.txt", "*.model", "*.codes"]
 _OTHER_WAYS = (
     "Give a folder that holds a model with `--encoder FOLDER`, or use `--encoder scratch`, "
@@ -45,7 +45,7 @@ def _from_hub(name: str) -> Path:
             return cached
     try:
         # One request without retries, so that a hub that cannot be reached fails at once.
-        HfApi().model_info(name, timeout=_PATIENCE_SECONDS)
+        HfApi().model_info(name, timeout=_TIMEOUT_SECONDS)
         _log.info("Downloading the encoder %s.", name)
         return _snapshot(name, local_files_only=False)
     except RepositoryNotFoundError as error:

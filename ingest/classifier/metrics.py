@@ -26,19 +26,20 @@ class Scores:
 
 def measure(opinions: Floats, labels: Integers) -> Scores:
     """An opinion above 0.5 counts as pro."""
-    guesses = (opinions > 0.5).astype(int)
-    confusion = np.bincount(2 * labels + guesses, minlength=4).reshape(2, 2)
-    sides = confusion.sum(axis=1)
-    named = sides + confusion.sum(axis=0)
+    predictions = (opinions > 0.5).astype(int)
+    confusion = np.bincount(2 * labels + predictions, minlength=4).reshape(2, 2)
+    support = confusion.sum(axis=1)
+    # F1 is twice the hits over the true plus the predicted count of a class.
+    totals = support + confusion.sum(axis=0)
     accuracy = float(confusion.trace() / len(labels))
-    weights = 1 / sides[labels]
+    weights = 1 / support[labels]
     bins = np.minimum((opinions * _BINS).astype(int), _BINS - 1)
     gaps = np.bincount(bins, weights * (opinions - labels))
     return Scores(
-        pro=int(sides[1]),
-        anti=int(sides[0]),
+        pro=int(support[1]),
+        anti=int(support[0]),
         accuracy=accuracy,
-        macro_f1=float(np.mean(2 * confusion.diagonal()[named > 0] / named[named > 0])),
+        macro_f1=float(np.mean(2 * confusion.diagonal()[totals > 0] / totals[totals > 0])),
         interval=_wilson(accuracy, len(labels)),
         calibration_error=float(np.abs(gaps).sum() / weights.sum()),
     )
@@ -58,7 +59,7 @@ def correlation(first: Floats, second: Floats) -> float | None:
 
 
 def _wilson(share: float, count: int) -> tuple[float, float]:
-    pull = _Z_95**2 / count
-    centre = (share + pull / 2) / (1 + pull)
-    reach = math.sqrt(pull * share * (1 - share) + pull**2 / 4) / (1 + pull)
-    return max(0.0, centre - reach), min(1.0, centre + reach)
+    z2_over_n = _Z_95**2 / count
+    centre = (share + z2_over_n / 2) / (1 + z2_over_n)
+    half_width = math.sqrt(z2_over_n * share * (1 - share) + z2_over_n**2 / 4) / (1 + z2_over_n)
+    return max(0.0, centre - half_width), min(1.0, centre + half_width)

@@ -26,22 +26,22 @@ _NGRAMS_FILE = "ngrams.safetensors"
 _ENCODER_FOLDER = "encoder"
 _TOLERANCE = 0.01
 _PROBES = 200
-_TEXTS_AT_ONCE = 4000
+_BATCH_SIZE = 4000
 
 
 @dataclass(frozen=True)
 class Classifier:
-    """Gives texts their opinions. A ready classifier has no n-gram view."""
+    """Gives texts their opinions. One that was taken as it is has no n-gram view."""
 
     ngrams: NgramModel | None
     encoder: Encoder
     blend: Blend
 
     def opinions(self, texts: Collection[str], progress: Progress = silent) -> Floats:
-        """The probability that each text is pro, were both sides equally common."""
+        """The probability that each text is pro, under equal class priors."""
         views = np.zeros((len(texts), 2))
-        for index, batch in enumerate(batches(texts, _TEXTS_AT_ONCE)):
-            start = index * _TEXTS_AT_ONCE
+        for index, batch in enumerate(batches(texts, _BATCH_SIZE)):
+            start = index * _BATCH_SIZE
             progress("Scoring texts", start, len(texts))
             rows = views[start : start + len(batch)]
             if self.ngrams:

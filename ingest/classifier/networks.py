@@ -1,4 +1,4 @@
-"""Transformers that give one logit a text: an encoder with a new head, or a ready classifier."""
+"""Transformers that give each text one logit: an encoder with a new head, or a classifier."""
 
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -47,7 +47,7 @@ class MeanPooled(Network):
         return self.head(pooled)[:, 0]  # type: ignore[no-any-return]
 
 
-class Ready(Network):
+class SequenceClassifier(Network):
     """A finished sequence classifier. `stances` gives each class's opinion: 1, 0, or 0.5."""
 
     stances: torch.Tensor
@@ -58,7 +58,8 @@ class Ready(Network):
 
     def forward(self, tokens: torch.Tensor, mask: torch.Tensor | None = None) -> torch.Tensor:
         logits = self.body(input_ids=tokens, attention_mask=mask).logits.float()
-        if logits.shape[1] == 1:  # a lone logit is class 1's, against a class 0
+        if logits.shape[1] == 1:
+            # A single logit is that of class 1, against a logit of 0 for class 0.
             logits = torch.nn.functional.pad(logits, (1, 0))
         return torch.logit(logits.softmax(dim=1) @ self.stances, eps=1e-6)
 
@@ -77,7 +78,9 @@ def pretrained_network(folder: Path, seed: int = 0) -> MeanPooled:
         return MeanPooled(_body(AutoModel, folder))
 
 
-def ready_network(folder: Path, pro_class: str | None, anti_class: str | None) -> Ready:
+def sequence_classifier(
+    folder: Path, pro_class: str | None, anti_class: str | None
+) -> SequenceClassifier:
     """The classifier in this folder. Classes that are neither pro nor anti count as neutral."""
     body = _body(AutoModelForSequenceClassification, folder)
     classes = [str(name) for _, name in sorted((body.config.id2label or {}).items())]
@@ -96,14 +99,16 @@ def ready_network(folder: Path, pro_class: str | None, anti_class: str | None) -
         )
     stances = torch.full((len(classes),), 0.5)
     stances[pro], stances[anti] = 1.0, 0.0
-    return Ready(body, stances)
+    return SequenceClassifier(body, stances)
 
 
 def load_network(folder: Path) -> Network:
     """What `Network.save` wrote."""
     head = load_file(folder / _HEAD_FILE)
     if "stances" in head:
-        return Ready(_body(AutoModelForSequenceClassification, folder), head["stances"])
+        return SequenceClassifier(
+            _body(AutoModelForSequenceClassification, folder), head["stances"]
+        )
     network = pretrained_network(folder)
     network.head.load_state_dict({"weight": head["head.weight"], "bias": head["head.bias"]})
     return network
@@ -119,7 +124,7 @@ def _body(kind: Any, folder: Path) -> PreTrainedModel:
         output_loading_info=True,
     )
     body, report = loaded
-    # transformers fills missing weights with noise. Only a pooler, which is not used, may lack.
+    # transformers fills missing weights with noise. Only the unused pooler's may be missing.
     if missing := sorted(key for key in report["missing_keys"] if not key.startswith("pooler.")):
         advice = "Choose another" if kind is AutoModel else "Train it, without --as-is"
         raise StubbornError(f"The model in {folder} has no weights for {missing[0]}. {advice}.")

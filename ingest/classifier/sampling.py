@@ -11,7 +11,8 @@ from graph.opinions import SampledTweet, tweets_of
 from graph.topic import Topic
 from ingest.classifier.examples import LONGEST_TEXT, UNLABELLED, Examples
 
-_TELLING_TWEETS = 5  # users with at least so many are drawn first
+# Users with at least this many tweets are drawn before the others.
+_ENOUGH_TWEETS = 5
 
 
 @dataclass(frozen=True)
@@ -37,14 +38,16 @@ class Sampler:
     def tweets(
         self, quota: Quota, wanted: Callable[[Author], bool] | None = None
     ) -> list[SampledTweet]:
-        """Tweets of the wanted users, or of any. The most prolific give up tweets first."""
-        drawn = heapq.nsmallest(quota.users, filter(wanted, authors(self._topic)), key=self._lot)
-        each = bisect_right(
+        """Tweets of the wanted users, or of any, with the largest cap per user that fits."""
+        drawn = heapq.nsmallest(
+            quota.users, filter(wanted, authors(self._topic)), key=self._draw_order
+        )
+        per_user = bisect_right(
             range(1, quota.tweets + 1),
             quota.tweets,
             key=lambda limit: sum(min(author.tweets, limit) for author in drawn),
         )
-        return list(tweets_of(self._topic, [author.id for author in drawn], each, LONGEST_TEXT))
+        return list(tweets_of(self._topic, [author.id for author in drawn], per_user, LONGEST_TEXT))
 
     def examples(self, quota: Quota, label: int | None) -> Examples:
         """Tweets of the users who have this label."""
@@ -55,6 +58,6 @@ class Sampler:
             [self._numbers.setdefault(tweet.author, len(self._numbers)) for tweet in tweets],
         )
 
-    def _lot(self, author: Author) -> tuple[bool, bytes]:
+    def _draw_order(self, author: Author) -> tuple[bool, bytes]:
         chance = hashlib.sha256(f"{self._seed} {author.id}".encode()).digest()
-        return author.tweets < _TELLING_TWEETS, chance
+        return author.tweets < _ENOUGH_TWEETS, chance

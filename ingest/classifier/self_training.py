@@ -14,72 +14,74 @@ from ingest.classifier.ngrams import Vocabulary, by_author, word_features
 # Of the users who lean to a side, the share that each round labels. Equal numbers for both sides
 # would mislabel the majority wherever one side is much the larger.
 _ROUNDS = (0.2, 0.4, 0.6, 0.8)
-_MARGIN = 0.5  # a user must lean at least half as far as that side's labelled users do
+# To get a label, a user must lean at least half as far as that side's labelled users do.
+_MARGIN = 0.5
 _RIDGE = 1.0
-_MOST_ANCHORS = 500  # labelled users of each side; memory goes with the square of all users
+# The labelled users taken from each side. Memory grows with the square of all users.
+_MOST_SEEDS = 500
 
 
-def self_label(labelled: Examples, pool: Examples, progress: Progress) -> Examples:
-    """The texts of those users in the pool who clearly belong to a side, labelled with it."""
-    anchors = np.concatenate([labelled.authors_with(side)[:_MOST_ANCHORS] for side in (0, 1)])
-    everyone = labelled[np.isin(labelled.authors, anchors)] + pool
+def self_label(labelled: Examples, unlabelled: Examples, progress: Progress) -> Examples:
+    """The texts of those unlabelled users who clearly belong to a side, labelled with it."""
+    seeds = np.concatenate([labelled.authors_with(side)[:_MOST_SEEDS] for side in (0, 1)])
+    everyone = labelled[np.isin(labelled.authors, seeds)] + unlabelled
     authors, first = np.unique(everyone.authors, return_index=True)
     known = everyone.labels[first]
-    similarity = _similarity(everyone)
+    kernel = _kernel(everyone)
     labels = known
     for done, share in enumerate(_ROUNDS):
         progress("Self-training", done, len(_ROUNDS))
-        labels = _widen(known, _leanings(similarity, labels), share)
-    guessed = labels[np.searchsorted(authors, pool.authors)]
-    return Examples(pool.texts, guessed, pool.authors)[guessed != UNLABELLED]
+        labels = _pseudo_labels(known, _decision_scores(kernel, labels), share)
+    guessed = labels[np.searchsorted(authors, unlabelled.authors)]
+    return Examples(unlabelled.texts, guessed, unlabelled.authors)[guessed != UNLABELLED]
 
 
-def _similarity(examples: Examples) -> Floats:
-    """Cosines between users' vocabularies, measured from the average user."""
+def _kernel(examples: Examples) -> Floats:
+    """The centred kernel matrix of cosines between users' vocabularies."""
     present = by_author(word_features(examples.texts), examples.authors)
     vectors = Vocabulary.of(present, np.arange(present.shape[0])).vectors(present)
-    # The words are the half of a vector that has squared length 1/2.
+    # With word features only, a vector has squared length 1/2, hence the factor 2.
     cosines = 2 * (vectors @ vectors.T).toarray().astype(float)
     means = cosines.mean(axis=0)
     return np.asarray(cosines - means - means[:, None] + means.mean())
 
 
-def _leanings(similarity: Floats, labels: Integers) -> Floats:
-    """Kernel ridge regression, which scores each labelled user as if their label were unknown.
+def _decision_scores(kernel: Floats, labels: Integers) -> Floats:
+    """Each user's score by kernel ridge regression. A labelled user gets the leave-one-out score.
 
     Otherwise a wrong label from one round would confirm itself in the next.
     """
     used = np.flatnonzero(labels != UNLABELLED)
     targets = 2.0 * labels[used] - 1
     penalties = _RIDGE * 2 * np.bincount(labels[used])[labels[used]] / len(used)
-    inverse = linalg.inv(similarity[np.ix_(used, used)] + np.diag(penalties))
+    inverse = linalg.inv(kernel[np.ix_(used, used)] + np.diag(penalties))
     coefficients = inverse @ targets
-    leanings: Floats = similarity[:, used] @ coefficients
-    leanings[used] = targets - coefficients / inverse.diagonal()
-    return leanings
+    scores: Floats = kernel[:, used] @ coefficients
+    scores[used] = targets - coefficients / inverse.diagonal()
+    return scores
 
 
-def _widen(known: Integers, leanings: Floats, share: float) -> Integers:
+def _pseudo_labels(known: Integers, scores: Floats, share: float) -> Integers:
     """The known labels, and those of the unlabelled users who lean furthest."""
-    anti, pro = leanings[known == 0], leanings[known == 1]
+    anti, pro = scores[known == 0], scores[known == 1]
     labels = known.copy()
-    if pro.mean() <= anti.mean():  # the labelled users' words do not tell the sides apart
+    if pro.mean() <= anti.mean():
+        # The labelled users' words do not tell the sides apart.
         return labels
-    middle = _boundary(anti, pro)
+    threshold = _threshold(anti, pro)
     for side, typical in enumerate((anti.mean(), pro.mean())):
-        leaning = (leanings - middle) / (typical - middle)
-        leaners = np.flatnonzero((known == UNLABELLED) & (leaning > 0))
-        furthest = leaners[np.argsort(-leaning[leaners], kind="stable")][
-            : int(share * len(leaners))
-        ]
-        labels[furthest[leaning[furthest] >= _MARGIN]] = side
+        margin = (scores - threshold) / (typical - threshold)
+        candidates = np.flatnonzero((known == UNLABELLED) & (margin > 0))
+        ranked = candidates[np.argsort(-margin[candidates], kind="stable")]
+        furthest = ranked[: int(share * len(candidates))]
+        labels[furthest[margin[furthest] >= _MARGIN]] = side
     return labels
 
 
-def _boundary(anti: Floats, pro: Floats) -> float:
-    """Between the two means, nearer to the side whose users are more alike.
+def _threshold(anti: Floats, pro: Floats) -> float:
+    """The decision threshold: between the two means, nearer to the side that varies less.
 
-    So few users give a rough spread, so each side's is averaged with the common one.
+    Few users give a noisy standard deviation, so each side's is shrunk towards the mean of both.
     """
     spreads = np.array([anti.std(), pro.std()])
     spreads += spreads.mean() + np.finfo(float).eps

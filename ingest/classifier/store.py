@@ -77,7 +77,7 @@ def _move(draft: Path, folder: Path) -> None:
     if not folder.exists():
         draft.rename(folder)
         return
-    # The same weights are there, and may be in use: each file gives way to its equal in one step.
+    # The same weights are there, and may be in use: each file is replaced atomically.
     for path in [path for path in draft.rglob("*") if path.is_file()]:
         destination = folder / path.relative_to(draft)
         destination.parent.mkdir(exist_ok=True)

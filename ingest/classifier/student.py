@@ -26,9 +26,9 @@ _log = logging.getLogger(__name__)
 
 _TWEETS_PER_USER = 10
 _TWEETS_PER_BUDGET_MINUTE = 20_000
-_HELD_OUT_EVERY = 7  # users
-_TEXTS_AT_ONCE = 500
-_FAITHFUL = 0.97
+_HELD_OUT_EVERY = 7  # One user in seven is held out, to test the student on.
+_BATCH_SIZE = 500
+_MIN_CORRELATION = 0.97
 
 
 def distil(
@@ -42,36 +42,35 @@ def distil(
     topic.require_data()
     teacher = _teacher(topic)
     progress("Reading the texts", 0, None)
-    most = min(settings.tweets, int(_TWEETS_PER_BUDGET_MINUTE * settings.minutes))
-    most = max(most, FEWEST_TO_DISTIL)
-    tweets = Sampler(topic, settings.seed).tweets(Quota(most // _TWEETS_PER_USER, most))
+    max_tweets = min(settings.tweets, int(_TWEETS_PER_BUDGET_MINUTE * settings.minutes))
+    max_tweets = max(max_tweets, FEWEST_TO_DISTIL)
+    tweets = Sampler(topic, settings.seed).tweets(Quota(max_tweets // _TWEETS_PER_USER, max_tweets))
     authors = np.array(numbered(tweet.author for tweet in tweets), np.int64)
-    held = authors % _HELD_OUT_EVERY == 1
-    if np.sum(~held) < FEWEST_TO_DISTIL // 2:
+    held_out = authors % _HELD_OUT_EVERY == 1
+    if np.sum(~held_out) < FEWEST_TO_DISTIL // 2:
         raise StubbornError(
             f"The topic {topic.name!r} has too few tweets to teach a student, and too "
             "few to need one. Run `stubborn score`."
         )
 
-    from ingest.classifier.imitation import fit_student
+    from ingest.classifier.distillation import fit_student
     from ingest.classifier.model import Classifier
 
     classifier = Classifier.load(model_folder(topic, teacher.id))
-    _log.info("Distilling has a time budget of %g min (--minutes).", settings.minutes)
-    budget = Budget(60 * settings.minutes)
+    budget = Budget.announced("Distilling", settings.minutes)
     opinions = _opinions(classifier, teacher.id, tweets, budget.part(0.6), progress)
     texts = np.array([tweet.text for tweet in tweets[: len(opinions)]], object)
-    authors, held = authors[: len(texts)], held[: len(texts)]
-    student = fit_student(texts[~held], opinions[~held], settings.seed, budget, progress)
+    authors, held_out = authors[: len(texts)], held_out[: len(texts)]
+    student = fit_student(texts[~held_out], opinions[~held_out], settings.seed, budget, progress)
 
     pace = student.pace(texts)
-    both = student.opinions(texts[held], progress), opinions[held]
+    both = student.opinions(texts[held_out], progress), opinions[held_out]
     fidelity = Fidelity(
         teacher=teacher.id,
-        tweets=int(held.sum()),
-        users=len(np.unique(authors[held])),
+        tweets=int(held_out.sum()),
+        users=len(np.unique(authors[held_out])),
         tweet_correlation=correlation(*both),
-        user_correlation=correlation(*(author_means(each, authors[held]) for each in both)),
+        user_correlation=correlation(*(author_means(each, authors[held_out]) for each in both)),
     )
     card = ModelCard(
         train_size=len(texts) - fidelity.tweets,
@@ -87,11 +86,11 @@ def distil(
     )
     card = install(topic, student.save, card, None)
     budget.warn_if_hit()
-    if (fidelity.user_correlation or 0) < _FAITHFUL:
+    if (fidelity.user_correlation or 0) < _MIN_CORRELATION:
         _log.warning(
             "On held-out users the student's opinions do not reach a correlation of %g with its "
             "teacher's. Teach it more with --tweets, or go back with `stubborn distil --undo`.",
-            _FAITHFUL,
+            _MIN_CORRELATION,
         )
     return card
 
@@ -123,7 +122,7 @@ def _opinions(
     """The teacher's opinions of as many of the first tweets as the budget allows."""
     known = {t.text: t.opinion for t in tweets if t.model == teacher_id}
     opinions: list[float | None] = []
-    for index, batch in enumerate(batches(tweets, _TEXTS_AT_ONCE)):
+    for index, batch in enumerate(batches(tweets, _BATCH_SIZE)):
         if index and not budget.allows(budget.spent / index):
             break
         progress("Asking the teacher", len(opinions), len(tweets))

@@ -2,6 +2,7 @@
 
 import hashlib
 import logging
+import time
 from dataclasses import replace
 from functools import partial
 
@@ -14,15 +15,16 @@ from graph.progress import Progress, silent
 from graph.topic import Topic
 from ingest.classifier.budget import Budget
 from ingest.classifier.card import Blend, DamagedModelError, HeldOut, ModelCard, TrainingData
+from ingest.classifier.dataset import Dataset, load_dataset
 from ingest.classifier.examples import Examples
 from ingest.classifier.extras import require_extra
-from ingest.classifier.material import Material, gather
 from ingest.classifier.settings import SCRATCH, Training
 from ingest.classifier.store import current_card, install
 
 _log = logging.getLogger(__name__)
 
-_ENOUGH_USERS = 10  # held out on each side
+# Scores on fewer held-out users or texts of a side than this get a warning.
+_ENOUGH_USERS = 10
 _ENOUGH_TEXTS = 50
 _NEAR_CHANCE = 0.6
 _TYPICAL_TWEET = "A post of about the usual length, by which to time the model. " * 2
@@ -40,7 +42,7 @@ def train(topic: Topic, settings: Training = Training(), progress: Progress = si
         return _adopt(topic, settings, progress)
     warn_of_unfinished(topic)
     recipe = _recipe(topic, settings)
-    material = gather(topic, settings, progress)
+    dataset = load_dataset(topic, settings, progress)
 
     from ingest.classifier.hub import encoder_folder
 
@@ -53,10 +55,9 @@ def train(topic: Topic, settings: Training = Training(), progress: Progress = si
 
     network = partial(pretrained_network, seed=settings.seed)
     pretrained = Encoder.open(folder, network) if folder else None
-    _log.info("Training has a time budget of %g min (--minutes).", settings.minutes)
-    budget = Budget(60 * settings.minutes)
-    fitted = fit(material.labelled, material.pool, pretrained, settings, budget, progress)
-    guessed, tweets = fitted.model_labelled, fitted.held_out.tweets
+    budget = Budget.announced("Training", settings.minutes)
+    fitted = fit(dataset.labelled, dataset.unlabelled, pretrained, settings, budget, progress)
+    pseudo_labelled, tweets = fitted.model_labelled, fitted.held_out.tweets
     card = ModelCard(
         accuracy=tweets.accuracy,
         macro_f1=tweets.macro_f1,
@@ -66,14 +67,16 @@ def train(topic: Topic, settings: Training = Training(), progress: Progress = si
         recipe=recipe,
         seed=settings.seed,
         blend=fitted.classifier.blend,
-        pace=fitted.classifier.pace(material.labelled.texts),
+        pace=fitted.classifier.pace(dataset.labelled.texts),
         seconds=budget.spent,
         budget_hit=budget.was_hit,
-        data=_describe(material, guessed, settings),
+        data=_describe(dataset, pseudo_labelled, settings),
         held_out=fitted.held_out,
     )
     model_labels = {
-        material.user_ids[author]: side for side in (0, 1) for author in guessed.authors_with(side)
+        dataset.user_ids[author]: side
+        for side in (0, 1)
+        for author in pseudo_labelled.authors_with(side)
     }
     card = install(topic, fitted.classifier.save, card, model_labels)
     budget.warn_if_hit()
@@ -102,11 +105,13 @@ def _adopt(topic: Topic, settings: Training, progress: Progress) -> ModelCard:
 
     from ingest.classifier.encoder import Encoder
     from ingest.classifier.model import Classifier
-    from ingest.classifier.networks import ready_network
+    from ingest.classifier.networks import sequence_classifier
 
-    network = partial(ready_network, pro_class=settings.pro_class, anti_class=settings.anti_class)
+    network = partial(
+        sequence_classifier, pro_class=settings.pro_class, anti_class=settings.anti_class
+    )
     classifier = Classifier(None, Encoder.open(folder, network), Blend(0.0, 1.0, 0.0))
-    budget = Budget(60 * settings.minutes)
+    start = time.monotonic()
     probes = np.array([_TYPICAL_TWEET[start:] for start in range(64)], object)
     card = ModelCard(
         encoder=settings.encoder,
@@ -114,13 +119,13 @@ def _adopt(topic: Topic, settings: Training, progress: Progress) -> ModelCard:
         seed=settings.seed,
         blend=classifier.blend,
         pace=classifier.pace(probes),
-        seconds=budget.spent,
+        seconds=time.monotonic() - start,
     )
     return install(topic, classifier.save, card, {})
 
 
 def _recipe(topic: Topic, settings: Training) -> str:
-    """A digest of the settings, and of the labels in any order."""
+    """A hash of the settings and the labels. XOR makes it the same for any order of the labels."""
     labels = 0
     if settings.source and settings.source.is_file():
         with settings.source.open("rb") as file:
@@ -132,16 +137,16 @@ def _recipe(topic: Topic, settings: Training) -> str:
     return hashlib.sha256(f"{choices!a} {labels}".encode()).hexdigest()[:16]
 
 
-def _describe(material: Material, guessed: Examples, settings: Training) -> TrainingData:
-    labelled, by_user = material.labelled, settings.source is None
+def _describe(dataset: Dataset, pseudo_labelled: Examples, settings: Training) -> TrainingData:
+    labelled, by_user = dataset.labelled, settings.source is None
     return TrainingData(
         source=settings.source.name if settings.source else None,
         pro_texts=int(np.sum(labelled.labels == 1)),
         anti_texts=int(np.sum(labelled.labels == 0)),
         pro_users=len(labelled.authors_with(1)) if by_user else 0,
         anti_users=len(labelled.authors_with(0)) if by_user else 0,
-        model_labelled_pro=len(guessed.authors_with(1)),
-        model_labelled_anti=len(guessed.authors_with(0)),
+        model_labelled_pro=len(pseudo_labelled.authors_with(1)),
+        model_labelled_anti=len(pseudo_labelled.authors_with(0)),
     )
 
 

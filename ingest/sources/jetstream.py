@@ -1,4 +1,4 @@
-"""Bluesky's Jetstream: every public event since the cursor, sifted down to the topic."""
+"""Bluesky's Jetstream: every public event since the cursor, filtered down to the topic."""
 
 import json
 import time
@@ -20,7 +20,7 @@ from graph.records import AccountDeletion, KeyedFollow, Tweet, User
 from ingest.formats.platforms.jetstream import event_items
 from ingest.formats.platforms.origin import Origin
 from ingest.problems import Item, Rejection
-from ingest.selection import Selection, Sieve
+from ingest.selection import Selection, TweetFilter
 from ingest.sources import http
 from ingest.sources.bluesky import DID
 from ingest.sources.harvest import Harvest
@@ -168,7 +168,7 @@ class Jetstream(Platform):
 
 def _keep(harvest: Harvest, events: Iterator[_Event], known: set[str], until: float) -> None:
     """Store the topic's share of the events, now and then, with the position reached."""
-    sieve, origin = Sieve(harvest.selection), Origin(harvest.title)
+    tweet_filter, origin = TweetFilter(harvest.selection), Origin(harvest.title)
     items: list[Item] = []
     # Empty until an event is read, since a refused connection may have moved the cursor itself.
     reached: dict[str, State] = {}
@@ -177,7 +177,7 @@ def _keep(harvest: Harvest, events: Iterator[_Event], known: set[str], until: fl
     try:
         for event in events:
             said = event_items(event.frame, origin) if event.frame else ()
-            found = list(sieve.sift(map(_stated, said)))
+            found = list(tweet_filter.apply(map(_stated, said)))
             if any(isinstance(item, Tweet) for item in found):
                 known.add(event.did)
             if found and (event.did in known or _ends_a_followee(harvest, found, items)):

@@ -4,7 +4,7 @@ import pytest
 
 from graph.errors import UsageError
 from graph.records import Follows, Tweet, User
-from ingest.selection import Selection, Sieve
+from ingest.selection import Selection, TweetFilter
 
 
 def day(number):
@@ -16,15 +16,15 @@ def test_a_profile_goes_with_the_tweet_that_brought_it(step):
     wanted = [User("1", seen_at=day(1)), Tweet("a", "1", "on #Brexit", day(1))]
     unwanted = [User("2", seen_at=day(2)), Tweet("b", "2", "on cats", day(2))]
     always = [User("3"), Follows(("1",), ("2",))]
-    sieve = Sieve(Selection(keywords=("brexit",)))
-    assert set(sieve.sift([*wanted, *unwanted, *always][::step])) == {*wanted, *always}
-    assert sieve.left_out == 1
+    tweet_filter = TweetFilter(Selection(keywords=("brexit",)))
+    assert set(tweet_filter.apply([*wanted, *unwanted, *always][::step])) == {*wanted, *always}
+    assert tweet_filter.left_out == 1
 
 
 def test_a_date_range_holds_its_start_and_not_its_end():
     posts = [Tweet(str(n), "1", "x", day(n)) for n in (1, 2, 3, 4)] + [Tweet("undated", "1", "x")]
-    sieve = Sieve(Selection(since=datetime(2020, 1, 2), until=day(4)))
-    assert [tweet.id for tweet in sieve.sift(posts)] == ["2", "3"]
+    tweet_filter = TweetFilter(Selection(since=datetime(2020, 1, 2), until=day(4)))
+    assert [tweet.id for tweet in tweet_filter.apply(posts)] == ["2", "3"]
 
 
 def test_an_empty_date_range_is_refused():

@@ -82,7 +82,7 @@ def test_training_stops_when_its_budget_is_spent(topic, tmp_path, monkeypatch, c
     assert card.budget_hit
     assert card.seconds <= 60
     assert card.accuracy > 0.9
-    assert "--minutes" in caplog.text
+    assert "`minutes`" in caplog.text
 
 
 def test_minilm_learns_from_a_file_in_an_empty_topic(topic, tmp_path, minilm):
@@ -119,7 +119,7 @@ def test_the_sample_is_bounded_and_spares_the_quiet(topic):
         ([User(str(n), label=n % 2) for n in range(6)], "Of 3 pro users 0 have tweets"),
     ],
 )
-def test_missing_material_is_named(topic, data, message):
+def test_missing_training_data_is_named(topic, data, message):
     load(topic, data)
     with pytest.raises(StubbornError, match=message):
         train(topic, SCRATCH)

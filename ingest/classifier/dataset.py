@@ -16,25 +16,26 @@ from ingest.rejects import Rejects
 
 _log = logging.getLogger(__name__)
 
-_FEW_USERS = 200  # self-training is on by default where a side has fewer
+# Self-training is on by default where a side has fewer labelled users than this.
+_FEW_USERS = 200
 _FEWEST_NAMED_AUTHORS = 5
 _EACH_SIDE = Quota(users=10_000, tweets=40_000)
-_POOL = Quota(users=2500, tweets=100_000)
-_POOL_TWEETS_PER_BUDGET_MINUTE = 50_000
+_UNLABELLED = Quota(users=2500, tweets=100_000)
+_UNLABELLED_PER_BUDGET_MINUTE = 50_000
 _SIDES = ("anti", "pro")
 
 
 @dataclass(frozen=True)
-class Material:
+class Dataset:
     """Labelled examples, unlabelled ones to self-train on, and each author number's user id."""
 
     labelled: Examples
-    pool: Examples | None = None
+    unlabelled: Examples | None = None
     user_ids: list[str] = field(default_factory=list)
 
 
-def gather(topic: Topic, settings: Training, progress: Progress) -> Material:
-    """Read the material. Raises unless each side has something to learn from and to hold out."""
+def load_dataset(topic: Topic, settings: Training, progress: Progress) -> Dataset:
+    """Read the data set. Raises unless each side has something to learn from and to hold out."""
     progress("Reading the texts", 0, None)
     if settings.source:
         return _from_file(settings.source)
@@ -44,18 +45,18 @@ def gather(topic: Topic, settings: Training, progress: Progress) -> Material:
     users = [len(labelled.authors_with(side)) for side in (0, 1)]
     if min(users) < 2:
         raise StubbornError(_too_few_users(topic, *users))
-    pool = None
+    unlabelled = None
     if settings.self_train or (settings.self_train is None and min(users) < _FEW_USERS):
-        tweets = min(_POOL.tweets, int(_POOL_TWEETS_PER_BUDGET_MINUTE * settings.minutes) + 1)
-        pool = sampler.examples(Quota(min(_POOL.users, tweets), tweets), None)
-    return Material(labelled, pool, sampler.ids)
+        tweets = min(_UNLABELLED.tweets, int(_UNLABELLED_PER_BUDGET_MINUTE * settings.minutes) + 1)
+        unlabelled = sampler.examples(Quota(min(_UNLABELLED.users, tweets), tweets), None)
+    return Dataset(labelled, unlabelled, sampler.ids)
 
 
 def labelled_text(path: Path) -> tuple[Examples, int]:
     """The file's texts, and how many rows were rejected.
 
-    Texts of one author stay on one side of the hold-out. Where the file names too few authors
-    or none, the copies of a text do.
+    The hold-out split keeps an author's texts together. Where the file names few authors or none,
+    each distinct text counts as an author, so that its copies stay together.
     """
     listing = read_labelled_text(path)
     rows = listing.rows
@@ -81,7 +82,7 @@ def labelled_text(path: Path) -> tuple[Examples, int]:
     return Examples.of(texts, labels, numbered(authors)), rejects.count
 
 
-def _from_file(path: Path) -> Material:
+def _from_file(path: Path) -> Dataset:
     examples, _ = labelled_text(path)
     # A text that carries both labels teaches nothing, and could leave a side with no other.
     examples = examples.undisputed()
@@ -91,7 +92,7 @@ def _from_file(path: Path) -> Material:
                 f"{path} has {count} distinct {name} text{'' if count == 1 else 's'}. Training "
                 "needs both sides: at least 2 texts of each, and hundreds to be of use."
             )
-    return Material(examples)
+    return Dataset(examples)
 
 
 def _too_few_users(topic: Topic, anti: int, pro: int) -> str:

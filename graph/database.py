@@ -9,6 +9,7 @@ import neo4j
 from neo4j import exceptions
 
 from graph.errors import ServerError
+from graph.spelling import action
 
 PING = "MATCH (t:Topic) RETURN count(t)"
 COUNT_TRANSACTIONS = "SHOW TRANSACTIONS YIELD transactionId RETURN count(*)"
@@ -87,7 +88,7 @@ class Database:
         code, said = error.code or "", error.message or str(error)
         if isinstance(error, exceptions.AuthError) or "AuthenticationRateLimit" in code:
             way_out = (
-                "Put the password it was given in the file that `stubborn db status` names."
+                f"Put the password it was given in the file that {action('db status')} names."
                 if private
                 else "Check NEO4J_USERNAME and NEO4J_PASSWORD."
             )
@@ -97,7 +98,7 @@ class Database:
         if "Memory" in code:
             return f"{server} ran out of memory. Give it a larger heap (STUBBORN_HEAP): {said}"
         if isinstance(error, exceptions.DatabaseError | exceptions.DatabaseUnavailable):
-            restart = " (`stubborn db stop`)" if private else ""
+            restart = f" ({action('db stop')})" if private else ""
             return (
                 f"{server} failed: {said}\nA full disk is the usual cause. Free some space, "
                 f"restart the server{restart} and run the command again."

@@ -7,6 +7,7 @@ from graph.loads import UnfinishedLoad, unfinished_loads
 from graph.opinions import count_unscored
 from graph.schema import FORMAT
 from graph.settle import settle
+from graph.spelling import action
 from graph.topic import Topic
 
 TOPICS = """
@@ -34,6 +35,13 @@ MATCH (u:User) USING INDEX u:User(topic, id)
 WHERE u.topic = $topic AND u.id IS NOT NULL AND (u.provisional IS NULL OR u.rate IS NOT NULL)
 RETURN 1 LIMIT 1
 """
+
+# Programs read these values of `Status.next_step`, so they do not follow the caller's spelling.
+_COMMAND_LINES = {
+    "label": "label --pro WORD --anti WORD",
+    "optimize": "optimize -k 10",
+    "report": "report -o report.html",
+}
 
 
 @dataclass(frozen=True)
@@ -67,21 +75,35 @@ class Status:
     unfinished_loads: tuple[UnfinishedLoad, ...] = ()
 
     @property
+    def next_action(self) -> str:
+        """The step that takes the study further, in the caller's spelling."""
+        name, settings = self._next()
+        return action(name, **settings)
+
+    @property
     def next_step(self) -> str:
-        """The command that takes the study further."""
+        """The same step as the arguments of the command, whoever asks."""
+        name, settings = self._next()
+        return _COMMAND_LINES.get(name) or " ".join(map(str, [name, *settings.values()]))
+
+    def _next(self) -> tuple[str, dict[str, object]]:
         if not all(load.running for load in self.unfinished_loads):
-            return "ingest UNFINISHED_FILE"
+            return "ingest", {"files": "UNFINISHED_FILE"}
         if not self.users:
-            return "ingest FILE"
+            return "ingest", {"files": "FILE"}
         if self.model and self.scored < self.tweets:
-            return "score"
+            return "score", {}
         if not self.with_opinion:
             if not self.tweets:
-                return "ingest TWEETS_FILE"
-            return "train" if self.pro and self.anti else "label --pro WORD --anti WORD"
+                return "ingest", {"files": "TWEETS_FILE"}
+            if self.pro and self.anti:
+                return "train", {}
+            return "label", {"pro": "WORD", "anti": "WORD"}
         if not self.follows:
-            return "ingest FOLLOWS_FILE"
-        return "optimize -k 10" if self.runs == self.stale_runs else "report -o report.html"
+            return "ingest", {"files": "FOLLOWS_FILE"}
+        if self.runs == self.stale_runs:
+            return "optimize", {"k": 10}
+        return "report", {"output": "report.html"}
 
 
 def topics(database: Database) -> list[TopicSize]:

@@ -9,6 +9,7 @@ from enum import StrEnum
 from typing import Any
 
 from graph.errors import FormatVersionError, StubbornError
+from graph.spelling import action
 from graph.topic import Topic
 
 JOBS_FORMAT = 1
@@ -133,7 +134,7 @@ def job_lock(topic: Topic) -> Iterator[None]:
     if job_is_running(topic):
         raise AlreadyRunningError(
             f"Another run on the topic {topic.name!r} has not ended, so this one did not start. "
-            "`stubborn jobs` shows how far it has come."
+            f"{action('jobs')} shows how far it has come."
         )
     with topic.database.session(write=True) as session:
         holder = session.begin_transaction(metadata={"stubborn_job": _job(topic)}, timeout=0)

@@ -26,6 +26,7 @@ from pathlib import Path
 
 from graph.arguments import AnyPaths, as_paths, optional
 from graph.errors import ServerError, StubbornError
+from graph.spelling import action
 from graph.topic import Topic
 
 _log = logging.getLogger(__name__)
@@ -98,8 +99,10 @@ def warn_of_unfinished(topic: Topic) -> tuple[str, ...]:
     if interrupted := [load.file for load in loads if not load.running]:
         _log.warning(
             "The load of %s did not finish, so this may rest on a part of the data. Run the same "
-            "`stubborn ingest` again, or accept what is stored with `stubborn dismiss`.",
+            "%s again, or accept what is stored with %s.",
             _name_files(interrupted),
+            action("ingest"),
+            action("dismiss"),
         )
     return tuple(load.file for load in loads)
 
@@ -117,7 +120,7 @@ def dismiss(topic: Topic, files: AnyPaths | None = None) -> tuple[UnfinishedLoad
         named = {key: load for key, load in interrupted.items() if _names(path, load.file)}
         if not named:
             raise StubbornError(
-                f"The topic {topic.name!r} has no interrupted load of {path}. `stubborn status` "
+                f"The topic {topic.name!r} has no interrupted load of {path}. {action('status')} "
                 "lists them; one that is still running cannot be dismissed."
             )
         chosen |= named

@@ -8,6 +8,7 @@ from itertools import pairwise
 from graph.batches import batches
 from graph.errors import StubbornError
 from graph.labels import replace_model_labels
+from graph.spelling import action
 from graph.topic import Topic
 
 GIVEN = "given"
@@ -124,7 +125,7 @@ def write_opinions(
         if transaction.run(CURRENT_MODEL)[0]["model"] != model:
             raise StubbornError(
                 "Another command replaced or dropped the topic's classifier during scoring. "
-                "Run `stubborn score` again."
+                f"Run {action('score')} again."
             )
         numbers, texts = zip(*tweets, strict=True)
         written: int = transaction.run(

@@ -7,9 +7,8 @@ from neo4j import exceptions, graph, spatial, time
 
 from graph.arguments import as_text
 from graph.errors import StubbornError
+from graph.spelling import setting
 from graph.topic import Topic
-
-_READ_ONLY = "This statement writes, and `query` only reads. Add --write to run it."
 
 
 def query(
@@ -31,9 +30,13 @@ def query(
             changed = result.consume().counters.contains_updates
         except exceptions.ClientError as error:
             if error.code == "Neo.ClientError.Statement.AccessMode":
-                raise StubbornError(_READ_ONLY) from error
+                raise StubbornError(
+                    "This statement writes, and `query` only reads. "
+                    f"Add {setting('write', True)} to run it."
+                ) from error
             if error.code == "Neo.ClientError.Statement.ParameterMissing":
-                raise StubbornError(f"{error.message}. Give each as --param NAME=VALUE.") from error
+                example = setting("param", {"NAME": "VALUE"})
+                raise StubbornError(f"{error.message}. Give each as {example}.") from error
             raise
     if changed and topic.is_stored():
         with topic.transaction() as transaction:

@@ -15,6 +15,7 @@ from graph.progress import Progress, silent
 from graph.schema import IDENTIFIED_LABELS
 from graph.server import forgotten
 from graph.settle import settle
+from graph.spelling import action
 from graph.tombstones import Tombstones, account_tombstones, add_tombstones
 from graph.topic import Topic
 from graph.tweets import delete_tweets
@@ -94,7 +95,7 @@ def drop(topic: Topic, progress: Progress = silent) -> Dropped:
         if size is None:
             raise StubbornError(
                 f"There is no topic {topic.name!r}.{topic.suggestion()} "
-                "`stubborn topics` lists them."
+                f"{action('topics')} lists them."
             )
         _note(topic, account_tombstones(topic.database).get(topic.name, []))
         with topic.transaction() as transaction:

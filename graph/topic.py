@@ -15,6 +15,7 @@ from graph.database import Database
 from graph.errors import FormatVersionError, StubbornError, UsageError
 from graph.progress import Progress, silent
 from graph.schema import FORMAT
+from graph.spelling import action
 from graph.transaction import Transaction, with_topic
 
 __all__ = ["Topic", "TopicState", "Transaction", "open_topic"]
@@ -134,7 +135,7 @@ class Topic:
         if not self.read(ANY_USER):
             raise StubbornError(
                 f"The topic {self.name!r} holds no data.{self.suggestion()} Add some with "
-                "`stubborn ingest FILE`, or see `stubborn topics` for those that do."
+                f"{action('ingest', files='FILE')}, or see {action('topics')} for those that do."
             )
 
     def _take_lock(self, holder: neo4j.Transaction) -> None:

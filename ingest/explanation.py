@@ -7,6 +7,7 @@ from graph.errors import StubbornError, UsageError
 from graph.lookup import find_users
 from graph.opinions import Account, ScoredTweet, account, extreme_tweets
 from graph.settle import settle
+from graph.spelling import setting
 from graph.topic import Topic
 
 
@@ -23,7 +24,7 @@ def explain(topic: Topic, user: str | int, top: int = 5) -> Explanation:
     """Why the account with this id or handle has its opinion: up to `top` tweets a side."""
     user = as_text(user, "user")
     if top < 1:
-        raise UsageError(f"--top must be at least 1, not {top}.")
+        raise UsageError(f"{setting('top')} must be at least 1, not {top}.")
     topic.require_data()
     settle(topic)
     user_id = find_users(topic, [user]).get(user)

@@ -13,6 +13,7 @@ from graph.inventory import has_described_users
 from graph.loads import recording
 from graph.progress import Progress, silent
 from graph.records import Following, Follows, KeyedFollow, Tweet, User
+from graph.spelling import setting
 from graph.topic import Topic
 from ingest.formats.errors import FormatError
 from ingest.formats.inputs import open_inputs, unhonoured
@@ -163,7 +164,11 @@ def _announce(inputs: Sequence[Input]) -> None:
         parts = [f"{file.name}: {file.kind} ({file.format})", columns, *file.notes]
         _log.info("%s", "; ".join(filter(None, parts)))
     if len(inputs) > _FILES_ANNOUNCED:
-        _log.info("And %d more files. --dry-run shows each.", len(inputs) - _FILES_ANNOUNCED)
+        _log.info(
+            "And %d more files. %s shows each.",
+            len(inputs) - _FILES_ANNOUNCED,
+            setting("dry_run", True),
+        )
     _warn(_warnings(inputs))
 
 
@@ -180,4 +185,6 @@ def _warn(messages: Sequence[str]) -> None:
 
 def _require_apart(rejects: Path | None, paths: Sequence[Path]) -> None:
     if rejects and rejects.exists() and any(p.exists() and p.samefile(rejects) for p in paths):
-        raise StubbornError(f"--rejects would overwrite the input {rejects}. Name another file.")
+        raise StubbornError(
+            f"{setting('rejects')} would overwrite the input {rejects}. Name another file."
+        )

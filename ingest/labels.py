@@ -17,6 +17,7 @@ from graph.labels import (
 )
 from graph.lookup import find_users
 from graph.progress import Progress, silent
+from graph.spelling import action, setting
 from graph.topic import Topic
 from ingest.formats.lists import read_labels
 from ingest.keywords import Keywords
@@ -144,7 +145,10 @@ class _Tally:
 
     def __init__(self, pro: Sequence[str], anti: Sequence[str]) -> None:
         if not pro and not anti:
-            raise UsageError("Give keywords with --pro WORD and --anti WORD, or a file of labels.")
+            raise UsageError(
+                f"Give keywords with {setting('pro', 'WORD')} and {setting('anti', 'WORD')}, "
+                "or a file of labels."
+            )
         if shared := {word.casefold() for word in pro} & {word.casefold() for word in anti}:
             raise UsageError(f"{min(shared)!r} is a keyword of both sides. Keep it for one.")
         self._side_of = dict.fromkeys(pro, 1) | dict.fromkeys(anti, 0)
@@ -183,12 +187,15 @@ class _Tally:
 
     def advice(self) -> str:
         if not self._described:
-            return "No user has a profile: ingest one with descriptions, or use `label FILE`."
+            return (
+                "No user has a profile: ingest one with descriptions, or use "
+                f"{action('label', file='FILE')}."
+            )
         found = ", ".join(f"{word} {self._users[word]:,}" for word in self._side_of)
         both = f" ({self.both:,} match both sides)" if self.both else ""
         return (
-            f"Profiles that hold each keyword: {found}{both}. Give more with --pro and --anti; "
-            "a final * makes a prefix, as in 'democrat*'."
+            f"Profiles that hold each keyword: {found}{both}. Give more with {setting('pro')} and "
+            f"{setting('anti')}; a final * makes a prefix, as in 'democrat*'."
         )
 
 

@@ -8,6 +8,7 @@ from graph.lookup import find_users
 from graph.profiles import handle_key
 from graph.progress import Progress
 from graph.records import Follows, Tweet, User
+from graph.spelling import setting
 from graph.topic import Topic
 from ingest.formats.options import Kind
 from ingest.formats.reading import Input
@@ -41,8 +42,8 @@ def require_a_match(topic: Topic, inputs: Sequence[Input], progress: Progress) -
         raise StubbornError(
             f"No follow in {', '.join(file.name for file in lists[:3])} matches any user: "
             f"{example!r}, for one, is nobody's id or handle. Check that the files name accounts "
-            "the same way, or add --allow-unmatched if their users will come later. "
-            "Nothing was stored."
+            f"the same way, or add {setting('allow_unmatched', True)} if their users will come "
+            "later. Nothing was stored."
         )
 
 

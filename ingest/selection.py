@@ -8,6 +8,7 @@ from datetime import UTC, date, datetime
 from graph.arguments import as_texts, set_fields
 from graph.errors import UsageError
 from graph.records import Tweet, User
+from graph.spelling import setting
 from ingest.bounds import parse_bound
 from ingest.keywords import Keywords
 from ingest.problems import Item
@@ -38,7 +39,10 @@ class Selection:
         )
         Keywords(self.keywords)
         if self.since and self.until and _aware(self.since) >= _aware(self.until):
-            raise UsageError("The date range is empty: --since must not come after --until.")
+            raise UsageError(
+                f"The date range is empty: {setting('since')} must not come after "
+                f"{setting('until')}."
+            )
 
 
 def _moment(value: object, name: str) -> datetime | None:

@@ -6,27 +6,11 @@ from dataclasses import dataclass, field
 
 from graph.progress import Progress
 from graph.records import Tweet, User
+from graph.spelling import action, setting
 from ingest.formats.reading import Input
-from ingest.formats.tables.advice import column_flag
 from ingest.problems import Item, Omitted
 
 _KINDS_SHOWN = 6
-_COSTS = {
-    "created_at": (
-        "have no time. They do not count towards the span of days, so posting rates may be wrong, "
-        "and --since and --until leave them out",
-        "",
-    ),
-    "handle": (
-        "come with no handle, so follows, labels and retweets that name accounts by handle will "
-        "not find their authors",
-        ", or add a table of users",
-    ),
-    "description": (
-        "come with no bio, so `stubborn label --pro --anti` has no profile to go by",
-        ", or add a table of users",
-    ),
-}
 
 
 @dataclass
@@ -100,16 +84,34 @@ def shortfalls(tallies: Sequence[Tally], has_profiles: bool) -> list[str]:
 
 
 def _shortfall(name: str, files: Sequence[Input], tweets: int) -> str:
-    cost, otherwise = _COSTS[name]
+    otherwise = "" if name == "created_at" else ", or add a table of users"
     file = next((each for each in files if name in each.likely), files[0])
     where = file.name + (f" and {len(files) - 1:,} more files" if len(files) > 1 else "")
     if name in file.likely:
         header = file.likely[name]
-        way = f"The column {header} may hold it: give {column_flag(name, header)}"
+        way = f"The column {header} may hold it: give {setting('column', {name: header})}"
     elif name in file.columns:
         way = f"Their column {file.columns[name]} is empty: fill it in{otherwise}"
     elif file.columns:
-        way = f"If a column holds it, give --column {name}=HEADER{otherwise}"
+        way = f"If a column holds it, give {setting('column', {name: 'HEADER'})}{otherwise}"
     else:
         way = f"Collect them with that field{otherwise}"
-    return f"Tweets in {where} ({tweets:,} in all) {cost}. {way}."
+    return f"Tweets in {where} ({tweets:,} in all) {_cost(name)}. {way}."
+
+
+def _cost(name: str) -> str:
+    """What follows from the lack of this field."""
+    return {
+        "created_at": (
+            "have no time. They do not count towards the span of days, so posting rates may be "
+            f"wrong, and {setting('since')} and {setting('until')} leave them out"
+        ),
+        "handle": (
+            "come with no handle, so follows, labels and retweets that name accounts by handle "
+            "will not find their authors"
+        ),
+        "description": (
+            f"come with no bio, so {action('label', pro='WORD', anti='WORD')} has no profile to "
+            "go by"
+        ),
+    }[name]

@@ -25,6 +25,7 @@ from graph.removal import forget_again
 from graph.schema import ensure_schema
 from graph.server import control, forgotten, jars, java
 from graph.server.config import ServerFolder
+from graph.spelling import action, setting
 from graph.tombstones import account_tombstones
 from graph.topic import Topic
 
@@ -126,7 +127,7 @@ def _unpack(file: Path, folder: Path) -> None:
                 Path(archive.extract(member, folder)).chmod(0o700 if member.is_dir() else 0o600)
     except (zipfile.BadZipFile, zlib.error, KeyError, ValueError, TypeError) as error:
         raise StubbornError(
-            f"{file} is damaged, or was not written by `stubborn db backup`. Nothing was changed."
+            f"{file} is damaged, or was not written by {action('db backup')}. Nothing was changed."
         ) from error
 
 
@@ -140,8 +141,8 @@ def _prepare_to_replace(replace: bool, progress: Progress) -> None:
             ensure_schema(database)
             if not replace and topics(database):
                 raise StubbornError(
-                    f"{home()} already holds topics. Add --replace to put the backup in their "
-                    "place, or set STUBBORN_HOME to a new folder."
+                    f"{home()} already holds topics. Add {setting('replace', True)} to put the "
+                    "backup in their place, or set STUBBORN_HOME to a new folder."
                 )
             for name, tombstones in account_tombstones(database).items():
                 forgotten.note(name, tombstones)
@@ -151,8 +152,9 @@ def _prepare_to_replace(replace: bool, progress: Progress) -> None:
         # A graph that no longer opens is the best reason to restore one.
         _log.warning(
             "The graph that is replaced cannot be read, so only the accounts listed in %s stay "
-            "forgotten. Repeat any `stubborn forget` from release 0.1.0. The cause: %s",
+            "forgotten. Repeat any %s from release 0.1.0. The cause: %s",
             home() / forgotten.FILE,
+            action("forget"),
             error,
         )
     finally:

@@ -19,6 +19,7 @@ from graph.home import locks_folder, secret, write_privately
 from graph.progress import Progress, silent
 from graph.server import jars, java
 from graph.server.config import LOOPBACK, Ports, ServerFolder
+from graph.spelling import action
 
 _log = logging.getLogger(__name__)
 
@@ -83,7 +84,7 @@ def start_for_browsing(progress: Progress = silent) -> Address:
             if database.is_busy():
                 raise ServerError(
                     "The server must restart once, so that Neo4j Browser calls no other host, and "
-                    "another command is using it. Run `stubborn db browse` when that has ended."
+                    f"another command is using it. Run {action('db browse')} when that has ended."
                 )
         _log.info("Restarting Neo4j once, so that its Browser calls no other host.")
         _stop(folder, progress)
@@ -153,7 +154,9 @@ def _start(folder: ServerFolder, progress: Progress) -> Address:
     _stop(folder, progress)
     library = jars.install(jars.locked_jars(), progress)
     if folder == ServerFolder.private():
-        _log.info("Starting a private Neo4j in %s. It runs until `stubborn db stop`.", folder.root)
+        _log.info(
+            "Starting a private Neo4j in %s. It runs until %s.", folder.root, action("db stop")
+        )
     for _ in range(_PORT_ATTEMPTS):
         ports = folder.configure()
         if shutil.disk_usage(folder.root).free < _LEAST_FREE_BYTES:
@@ -196,7 +199,7 @@ def _await_answer(
         if time.monotonic() > deadline:
             raise ServerError(
                 f"Neo4j has not answered after {_START_SECONDS} s. Its log is {folder.log}. "
-                "Run `stubborn db start` to wait longer, or `stubborn db stop` to end it."
+                f"Run {action('db start')} to wait longer, or {action('db stop')} to end it."
             )
         time.sleep(_POLL_SECONDS)
     return False
@@ -247,7 +250,7 @@ def _address(folder: ServerFolder, ports: Ports) -> Address:
     if not folder.password.exists():
         raise ServerError(
             f"The private server's password file {folder.password} is gone. Put it back, or "
-            "restore a backup with `stubborn db restore FILE --replace`."
+            f"restore a backup with {action('db restore', file='FILE', replace=True)}."
         )
     return Address(f"bolt://{LOOPBACK}:{ports.bolt}", USERNAME, secret(folder.password), None, True)
 

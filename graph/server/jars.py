@@ -16,6 +16,7 @@ from filelock import FileLock
 from graph.errors import ServerError
 from graph.home import cache
 from graph.progress import Progress, silent
+from graph.spelling import action
 
 _log = logging.getLogger(__name__)
 
@@ -94,7 +95,7 @@ def _copy(jar: Jar, offline: Path, scratch: Path) -> Path:
     if not (offline / jar.filename).is_file():
         raise ServerError(
             f"STUBBORN_JARS names {offline}, which lacks {jar.filename}. Copy the folder that "
-            "`stubborn db status` shows as Jars on a machine where the server has run."
+            f"{action('db status')} shows as Jars on a machine where the server has run."
         )
     return Path(shutil.copyfile(offline / jar.filename, scratch / jar.filename))
 

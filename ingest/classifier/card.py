@@ -9,6 +9,7 @@ from pydantic import TypeAdapter
 
 from graph.errors import FormatVersionError, StubbornError
 from graph.home import write_privately
+from graph.spelling import action
 from ingest.classifier.metrics import Scores
 
 FORMAT = 1
@@ -21,7 +22,7 @@ class DamagedModelError(StubbornError):
     def __init__(self, folder: Path, cause: object) -> None:
         super().__init__(
             f"The topic's classifier in {folder} cannot be read ({cause}). Copy that folder from "
-            "the machine or backup that has it, or make a new one with `stubborn train`."
+            f"the machine or backup that has it, or make a new one with {action('train')}."
         )
 
 

@@ -15,6 +15,7 @@ from distributed import Client, Future, KilledWorker, Worker, WorkerPlugin, get_
 from distributed.client import FutureCancelledError
 
 from graph.errors import StubbornError
+from graph.spelling import setting
 from ingest.classifier.chunks import Chunk, Scorer
 from ingest.classifier.extras import require_extra
 from ingest.classifier.settings import Precision
@@ -102,7 +103,8 @@ def _connect(address: str) -> Client:
     except (OSError, ValueError, TypeError, RuntimeError) as error:
         raise StubbornError(
             f"No Dask scheduler answers at {address} ({error}). Start one with `dask scheduler` "
-            "and give its address, as in tcp://127.0.0.1:8786, or leave out --scheduler."
+            "and give its address, as in tcp://127.0.0.1:8786, or leave out "
+            f"{setting('scheduler')}."
         ) from error
 
 

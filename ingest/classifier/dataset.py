@@ -7,6 +7,7 @@ from pathlib import Path
 from graph.errors import StubbornError
 from graph.labels import count_labels
 from graph.progress import Progress
+from graph.spelling import action
 from graph.topic import Topic
 from ingest.classifier.examples import Examples, numbered
 from ingest.classifier.sampling import Quota, Sampler
@@ -99,11 +100,12 @@ def _too_few_users(topic: Topic, anti: int, pro: int) -> str:
     counts = count_labels(topic)
     if not counts.pro + counts.anti:
         return (
-            f"No user of the topic {topic.name!r} is labelled. Run `stubborn label --pro WORD "
-            "--anti WORD` first, or learn from labelled text with `stubborn train --from FILE`."
+            f"No user of the topic {topic.name!r} is labelled. Run "
+            f"{action('label', pro='WORD', anti='WORD')} first, or learn from labelled text with "
+            f"{action('train', source='FILE')}."
         )
     return (
         f"Training needs at least 2 labelled users with tweets on each side. Of {counts.pro:,} "
         f"pro users {pro:,} have tweets, and of {counts.anti:,} anti users {anti:,}. Label more "
-        "with `stubborn label`, or add their tweets with `stubborn ingest FILE`."
+        f"with {action('label')}, or add their tweets with {action('ingest', files='FILE')}."
     )

@@ -14,6 +14,7 @@ from transformers import AutoTokenizer, PreTrainedTokenizerBase
 
 from graph.batches import batches
 from graph.errors import StubbornError
+from graph.spelling import setting
 from ingest.classifier import hardware
 from ingest.classifier.examples import LONGEST_TEXT, Floats
 from ingest.classifier.networks import Network, SequenceClassifier
@@ -52,7 +53,7 @@ class Encoder:
             cause = str(error).strip().partition("\n")[0]
             raise UnreadableEncoderError(
                 f"The model in {folder} cannot be loaded: {cause} (Code that comes with a model "
-                "is never run.) Get its files again, or choose another --encoder."
+                f"is never run.) Get its files again, or choose another {setting('encoder')}."
             ) from error
         if len(tokenizer) <= len(tokenizer.all_special_ids):
             raise UnreadableEncoderError(

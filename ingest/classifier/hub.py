@@ -9,15 +9,12 @@ from huggingface_hub.errors import HFValidationError, RepositoryNotFoundError
 from huggingface_hub.utils import validate_repo_id  # type: ignore[attr-defined]
 
 from graph.errors import StubbornError
+from graph.spelling import setting
 
 _log = logging.getLogger(__name__)
 
 _TIMEOUT_SECONDS = 10
 _DATA_FILES = ["*.json", "*.safetensors", "*.txt", "*.model", "*.codes"]
-_OTHER_WAYS = (
-    "Give a folder that holds a model with `--encoder FOLDER`, or use `--encoder scratch`, "
-    "which learns from the topic's own tweets and needs no download."
-)
 
 
 def encoder_folder(name: str) -> Path:
@@ -26,7 +23,7 @@ def encoder_folder(name: str) -> Path:
     if not folder.is_dir():
         folder = _from_hub(name)
     if not (folder / "config.json").is_file():
-        raise StubbornError(f"{name} holds no config.json, so it is not a model. {_OTHER_WAYS}")
+        raise StubbornError(f"{name} holds no config.json, so it is not a model. {_other_ways()}")
     if not _has_weights(folder):
         raise StubbornError(
             f"{name} has no weights in a .safetensors file. Pickled weights (.bin) can run code, "
@@ -39,7 +36,7 @@ def _from_hub(name: str) -> Path:
     try:
         validate_repo_id(name)
     except HFValidationError:
-        raise StubbornError(f"The encoder {name} is no folder or hub id. {_OTHER_WAYS}") from None
+        raise StubbornError(f"The encoder {name} is no folder or hub id. {_other_ways()}") from None
     with suppress(OSError):
         if _has_weights(cached := _snapshot(name, local_files_only=True)):
             return cached
@@ -51,15 +48,23 @@ def _from_hub(name: str) -> Path:
     except RepositoryNotFoundError as error:
         raise StubbornError(
             f"There is no folder {name}, and the Hugging Face hub has no such model that you may "
-            f"read (a private one needs HF_TOKEN). {_OTHER_WAYS}"
+            f"read (a private one needs HF_TOKEN). {_other_ways()}"
         ) from error
     # The hub's client passes on the errors of an HTTP library that differs between its releases.
     except Exception as error:
         cause = str(error).partition("\n")[0] or type(error).__name__
         raise StubbornError(
             f"The encoder {name} cannot be fetched from the Hugging Face hub ({cause}). "
-            f"{_OTHER_WAYS}"
+            f"{_other_ways()}"
         ) from error
+
+
+def _other_ways() -> str:
+    return (
+        f"Give a folder that holds a model with {setting('encoder', 'FOLDER')}, or use "
+        f"{setting('encoder', 'scratch')}, which learns from the topic's own tweets and needs no "
+        "download."
+    )
 
 
 def _snapshot(name: str, local_files_only: bool) -> Path:

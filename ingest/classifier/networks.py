@@ -10,6 +10,7 @@ from safetensors.torch import load_file, save_file
 from transformers import AutoModel, AutoModelForSequenceClassification, PreTrainedModel
 
 from graph.errors import StubbornError, UsageError
+from graph.spelling import setting
 
 _HEAD_FILE = "head.safetensors"
 _CLASS_NAMES = {
@@ -95,7 +96,7 @@ def sequence_classifier(
     if pro is None or anti is None or pro == anti:
         raise UsageError(
             f"The classifier's classes are {', '.join(classes)}. Say which is which with "
-            "--pro-class NAME and --anti-class NAME."
+            f"{setting('pro_class', 'NAME')} and {setting('anti_class', 'NAME')}."
         )
     stances = torch.full((len(classes),), 0.5)
     stances[pro], stances[anti] = 1.0, 0.0
@@ -126,7 +127,7 @@ def _body(kind: Any, folder: Path) -> PreTrainedModel:
     body, report = loaded
     # transformers fills missing weights with noise. Only the unused pooler's may be missing.
     if missing := sorted(key for key in report["missing_keys"] if not key.startswith("pooler.")):
-        advice = "Choose another" if kind is AutoModel else "Train it, without --as-is"
+        advice = "Choose another" if kind is AutoModel else f"Train it, without {setting('as_is')}"
         raise StubbornError(f"The model in {folder} has no weights for {missing[0]}. {advice}.")
     if body.config.is_encoder_decoder and kind is AutoModel:
         raise StubbornError(f"The model in {folder} has a decoder. Choose one like BERT.")

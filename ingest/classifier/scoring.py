@@ -11,6 +11,7 @@ from pathlib import Path
 from graph.opinions import count_unscored, unscored, write_opinions
 from graph.progress import Progress, silent
 from graph.settle import settle
+from graph.spelling import action
 from graph.topic import Topic
 from ingest.classifier.card import ModelCard
 from ingest.classifier.chunks import Chunk, Scorer, chunks
@@ -107,8 +108,9 @@ def _announce(card: ModelCard, pending: int, settings: Scoring) -> None:
     _log.info("Scoring %s tweets. Estimated time: %s, %s.", f"{pending:,}", _span(seconds), place)
     if seconds > _LONG_SECONDS and not (card.student or card.encoder == SCRATCH):
         _log.info(
-            "For a topic this large, `stubborn distil` makes a compact student that is many times "
-            "faster. Stopping now is safe: scoring goes on from where it stopped."
+            "For a topic this large, %s makes a compact student that is many times faster. "
+            "Stopping now is safe: scoring goes on from where it stopped.",
+            action("distil"),
         )
 
 

@@ -8,6 +8,7 @@ from pathlib import Path
 
 from graph.arguments import as_choice, as_path, as_text, optional, set_fields
 from graph.errors import UsageError
+from graph.spelling import action, setting
 
 DEFAULT_ENCODER = "sentence-transformers/all-MiniLM-L6-v2"
 SCRATCH = "scratch"
@@ -55,20 +56,28 @@ class Training:
         )
         _check_budget_and_seed(self.minutes, self.seed)
         if not self.encoder.strip():
-            raise UsageError(f"--encoder is empty. Give a hub id, a folder or {SCRATCH}.")
+            raise UsageError(
+                f"{setting('encoder')} is empty. Give a hub id, a folder or {SCRATCH}."
+            )
         if self.epochs is not None and self.epochs < 1:
-            raise UsageError(f"--epochs must be at least 1, not {self.epochs}.")
+            raise UsageError(f"{setting('epochs')} must be at least 1, not {self.epochs}.")
         if self.source and self.self_train:
-            raise UsageError("--self-train starts from labelled users: leave it out with --from.")
+            raise UsageError(
+                f"{setting('self_train')} starts from labelled users: "
+                f"leave it out with {setting('source')}."
+            )
         if self.as_is and (
             self.encoder == SCRATCH or self.source or self.self_train or self.epochs
         ):
             raise UsageError(
-                "--as-is trains nothing. Give it a finished classifier as --encoder, without "
-                "--from, --self-train or --epochs, and test it with `stubborn evaluate FILE`."
+                f"{setting('as_is')} trains nothing. Give it a finished classifier as "
+                f"{setting('encoder')}, without {setting('source')}, {setting('self_train')} or "
+                f"{setting('epochs')}, and test it with {action('evaluate', file='FILE')}."
             )
         if (self.pro_class or self.anti_class) and not self.as_is:
-            raise UsageError("--pro-class and --anti-class go with --as-is.")
+            raise UsageError(
+                f"{setting('pro_class')} and {setting('anti_class')} go with {setting('as_is')}."
+            )
 
 
 @dataclass(frozen=True)
@@ -82,7 +91,9 @@ class Distilling:
     def __post_init__(self) -> None:
         _check_budget_and_seed(self.minutes, self.seed)
         if self.tweets < FEWEST_TO_DISTIL:
-            raise UsageError(f"--tweets must be at least {FEWEST_TO_DISTIL}, not {self.tweets}.")
+            raise UsageError(
+                f"{setting('tweets')} must be at least {FEWEST_TO_DISTIL}, not {self.tweets}."
+            )
 
 
 @dataclass(frozen=True)
@@ -102,6 +113,6 @@ class Scoring:
 
 def _check_budget_and_seed(minutes: float, seed: int) -> None:
     if not 0 < minutes < math.inf:
-        raise UsageError(f"--minutes must be a number above 0, not {minutes}.")
+        raise UsageError(f"{setting('minutes')} must be a number above 0, not {minutes}.")
     if not 0 <= seed < 2**32:
-        raise UsageError(f"--seed must lie between 0 and {2**32 - 1}, not {seed}.")
+        raise UsageError(f"{setting('seed')} must lie between 0 and {2**32 - 1}, not {seed}.")

@@ -9,6 +9,7 @@ from pathlib import Path
 from graph.errors import StubbornError
 from graph.folders import DRAFT, models_of, own_models_of
 from graph.opinions import set_model
+from graph.spelling import action
 from graph.topic import Topic
 from ingest.classifier.card import ModelCard, read_card, write_card
 
@@ -30,8 +31,8 @@ def model(topic: Topic) -> ModelCard:
         return card
     raise StubbornError(
         f"The topic {topic.name!r} has no classifier yet.{topic.suggestion()} Make one with "
-        "`stubborn train`, after `stubborn label`, or from labelled text with "
-        "`stubborn train --from FILE`."
+        f"{action('train')}, after {action('label')}, or from labelled text with "
+        f"{action('train', source='FILE')}."
     )
 
 

@@ -9,6 +9,7 @@ from graph.batches import batches
 from graph.errors import StubbornError
 from graph.opinions import SampledTweet, set_model
 from graph.progress import Progress, silent
+from graph.spelling import action, setting
 from graph.topic import Topic
 from ingest.classifier.budget import Budget
 from ingest.classifier.card import Fidelity, ModelCard, read_card
@@ -50,7 +51,7 @@ def distil(
     if np.sum(~held_out) < FEWEST_TO_DISTIL // 2:
         raise StubbornError(
             f"The topic {topic.name!r} has too few tweets to teach a student, and too "
-            "few to need one. Run `stubborn score`."
+            f"few to need one. Run {action('score')}."
         )
 
     from ingest.classifier.distillation import fit_student
@@ -89,8 +90,10 @@ def distil(
     if (fidelity.user_correlation or 0) < _MIN_CORRELATION:
         _log.warning(
             "On held-out users the student's opinions do not reach a correlation of %g with its "
-            "teacher's. Teach it more with --tweets, or go back with `stubborn distil --undo`.",
+            "teacher's. Teach it more with %s, or go back with %s.",
             _MIN_CORRELATION,
+            setting("tweets"),
+            action("distil", undo=True),
         )
     return card
 

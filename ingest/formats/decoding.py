@@ -8,6 +8,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from graph.progress import Progress, silent
+from graph.spelling import setting
 from ingest.formats import limits
 from ingest.formats.errors import Damage, FormatError, NotData
 from ingest.formats.streams import START_BYTES, Stream
@@ -63,9 +64,10 @@ class Text:
                 text = decoder.decode(chunk)
             except UnicodeError:
                 _log.warning(
-                    "%s holds bytes that are not %s. If its text looks wrong, give --encoding.",
+                    "%s holds bytes that are not %s. If its text looks wrong, give %s.",
                     self.stream.name,
                     self.encoding,
+                    setting("encoding"),
                 )
                 decoder.setstate(state)
                 decoder.errors = self._lenient
@@ -115,7 +117,7 @@ def decode(stream: Stream, encoding: str | None = None) -> Text:
             "".encode(name := declared[1].decode())
         except LookupError:
             raise FormatError(
-                f"{stream.name} declares an unknown encoding. Give --encoding."
+                f"{stream.name} declares an unknown encoding. Give {setting('encoding')}."
             ) from None
         return Text(stream, name)
     return _unmarked(stream, head)
@@ -145,7 +147,7 @@ def _unmarked(stream: Stream, head: bytes) -> Text:
     high = len(head) - len(head.decode("ascii", "ignore"))
     if strays <= high / 5 or _is_western(text):
         note = f"bytes that are not UTF-8 (from line {line}) are read as Windows-1252; "
-        return Text(stream, "utf-8", (note + "--encoding names another",), _AS_WESTERN)
+        return Text(stream, "utf-8", (f"{note}{setting('encoding')} names another",), _AS_WESTERN)
 
     from charset_normalizer import from_bytes
 
@@ -153,7 +155,7 @@ def _unmarked(stream: Stream, head: bytes) -> Text:
     hint = f"it looks like {guess.encoding}" if guess else "cp1251, gbk and shift_jis are common"
     raise FormatError(
         f"{stream.name} is not in UTF-8 (see line {line}), and does not name its encoding. "
-        f"Save it as UTF-8, or give --encoding: {hint}."
+        f"Save it as UTF-8, or give {setting('encoding')}: {hint}."
     )
 
 

@@ -7,6 +7,7 @@ from contextlib import ExitStack, contextmanager
 from dataclasses import replace
 from pathlib import Path
 
+from graph.spelling import setting
 from ingest.formats.detection import recognise
 from ingest.formats.discovery import discover
 from ingest.formats.documents import archive, split_pages
@@ -22,15 +23,6 @@ __all__ = ["Input", "open_inputs", "unhonoured"]
 _log = logging.getLogger(__name__)
 
 _TABLE_NAME = re.compile(r"\.(?:csv|tsv|xlsx|parquet|jsonl?|ndjson)(?:\.\w+)?$", re.IGNORECASE)
-_APPLIES_TO = {
-    "owner": "a list of accounts, or to tweets that name no author. To read a table of profiles as "
-    "the accounts that the owner follows, add --kind follows",
-    "reverse": "follows in tables and graph files, and to lists that are given an --owner",
-    "kind": "tables. Other formats say themselves what they hold",
-    "encoding": "text files",
-    "date_order": "tables",
-    "decimal": "tables and graph files",
-}
 
 
 @contextmanager
@@ -64,9 +56,19 @@ def open_inputs(
 def unhonoured(inputs: Sequence[Input], options: ReadOptions) -> list[str]:
     """A message for each option that was given, and that none of the inputs can honour."""
     files = f"{inputs[0].name} ({inputs[0].format})" if len(inputs) == 1 else "any of these files"
+    applies_to = {
+        "owner": "a list of accounts, or to tweets that name no author. To read a table of "
+        f"profiles as the accounts that the owner follows, add {setting('kind', 'follows')}",
+        "reverse": "follows in tables and graph files, and to lists that are given an "
+        + setting("owner"),
+        "kind": "tables. Other formats say themselves what they hold",
+        "encoding": "text files",
+        "date_order": "tables",
+        "decimal": "tables and graph files",
+    }
     return [
-        f"--{name.replace('_', '-')} does not apply to {files}. It applies to {use}."
-        for name, use in _APPLIES_TO.items()
+        f"{setting(name)} does not apply to {files}. It applies to {use}."
+        for name, use in applies_to.items()
         if getattr(options, name) and not any(name in each.honours for each in inputs)
     ]
 
@@ -110,7 +112,7 @@ def _without_archive_extras(
 
 
 def _owner(stream: Stream, parts: Mapping[Stream, str], options: ReadOptions) -> str | None:
-    """From an account.js given in the same folder, else --owner, else one that lies there."""
+    """From an account.js given in the same folder, else the options, else one lying there."""
     if parts[stream] == "account":
         return archive.owner_in(stream)
     for other, part in parts.items():
@@ -130,6 +132,7 @@ def _check_mapping_was_used(inputs: list[Input], options: ReadOptions) -> None:
             normal(each.columns.get(field, "")) == normal(header) for each in inputs
         ):
             raise FormatError(
-                f"--column {field}={header} matches nothing: no table that takes the field "
-                f"{field} has that header. Check its spelling; --dry-run shows what is recognised."
+                f"{setting('column', {field: header})} matches nothing: no table that takes the "
+                f"field {field} has that header. Check its spelling; {setting('dry_run', True)} "
+                "shows what is recognised."
             )

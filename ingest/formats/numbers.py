@@ -5,6 +5,7 @@ import re
 import unicodedata
 from collections.abc import Iterable
 
+from graph.spelling import setting
 from ingest.formats.errors import BadRecord, quoted
 from ingest.formats.options import DecimalMark
 
@@ -108,7 +109,7 @@ def _number(text: str, mark: DecimalMark | None, what: str) -> float | None:
         if mark is None and "," in text:
             raise BadRecord(
                 f"the comma in the {what} {quoted(text)} may mark decimals or thousands; "
-                "give --decimal comma or --decimal point"
+                f"give {setting('decimal', 'comma')} or {setting('decimal', 'point')}"
             )
         return readings[mark or DecimalMark.POINT]
     number = next(iter(readings.values()), math.nan)

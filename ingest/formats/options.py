@@ -9,6 +9,7 @@ from functools import partial
 
 from graph.arguments import as_choice, as_text, optional, set_fields
 from graph.errors import UsageError
+from graph.spelling import setting
 from ingest.formats.tables.names import FIELDS
 
 
@@ -67,13 +68,16 @@ class ReadOptions:
             decimal=optional(partial(as_choice, DecimalMark), self.decimal, "decimal mark"),
         )
         if self.kind == Kind.MIXED:
-            raise UsageError("--kind takes users, follows or tweets. Leave it out for a mixture.")
+            raise UsageError(
+                f"{setting('kind')} takes users, follows or tweets. Leave it out for a mixture."
+            )
         if self.owner is not None and not self.owner.strip("@ "):
-            raise UsageError("--owner is empty. Give an account's id or @handle.")
+            raise UsageError(f"{setting('owner')} is empty. Give an account's id or @handle.")
         for name in self.columns.keys() - FIELDS:
             close = "".join(f" Did you mean {c}?" for c in get_close_matches(name, FIELDS, 1))
             raise UsageError(
-                f"--column knows no field '{name}'.{close} The fields are {', '.join(FIELDS)}."
+                f"{setting('column')} knows no field '{name}'.{close} "
+                f"The fields are {', '.join(FIELDS)}."
             )
         if self.encoding is not None:
             try:
@@ -81,7 +85,8 @@ class ReadOptions:
                 codecs.getincrementaldecoder(self.encoding)
             except (LookupError, ValueError):
                 raise UsageError(
-                    f"--encoding {self.encoding} is unknown. Try utf-8, cp1252, cp1251 or gbk."
+                    f"{setting('encoding', self.encoding)} is unknown. "
+                    "Try utf-8, cp1252, cp1251 or gbk."
                 ) from None
 
 

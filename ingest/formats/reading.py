@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 
 from graph.progress import Progress, silent
+from graph.spelling import setting
 from ingest.formats import limits
 from ingest.formats.errors import Damage
 from ingest.formats.options import Kind
@@ -60,5 +61,5 @@ UNDIRECTED = "the graph is undirected, so the ends of each edge follow each othe
 def direction(follower: str, followee: str, reverse: bool) -> str:
     """The note that says which way the follows of a file are read."""
     if reverse:
-        return f"{followee} follows {follower}, as --reverse asks"
-    return f"{follower} follows {followee}; --reverse flips it"
+        return f"{followee} follows {follower}, as {setting('reverse')} asks"
+    return f"{follower} follows {followee}; {setting('reverse', True)} flips it"

@@ -5,11 +5,11 @@ from collections.abc import Iterator, Mapping
 from enum import Flag
 from functools import lru_cache
 
+from graph.spelling import setting
 from ingest.formats.tables.names import normal
 from ingest.problems import Omitted
 
 _WORDS_REMEMBERED = 1_000
-_AS_FOLLOWS = "--column relation= stores every edge as a follow"
 
 
 class Way(Flag):
@@ -55,6 +55,7 @@ def is_repost(post_type: str) -> bool:
 
 def omitted_edges(source: str, relations: Counter[str]) -> Iterator[Omitted]:
     """The count of the edges that were no follows, by their relation."""
+    advice = f"{setting('column', {'relation': ''})} stores every edge as a follow"
     for key, count in relations.items():
         what = key if key in RELATIONS else "other"
-        yield Omitted(source, f"edges that are no follows ({what})", count, _AS_FOLLOWS)
+        yield Omitted(source, f"edges that are no follows ({what})", count, advice)

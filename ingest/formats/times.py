@@ -6,6 +6,7 @@ from functools import lru_cache
 
 from dateutil import parser, tz
 
+from graph.spelling import setting
 from ingest.formats.errors import BadRecord, quoted
 from ingest.formats.numbers import is_missing
 from ingest.formats.options import DateOrder
@@ -129,7 +130,8 @@ def _spelled_otherwise(text: str, order: DateOrder | None) -> datetime | None:
         if len(orders) > 1:
             raise BadRecord(
                 f"the date {quoted(text)} can be read two ways; "
-                "give --date-order day-first or --date-order month-first"
+                f"give {setting('date_order', 'day-first')} "
+                f"or {setting('date_order', 'month-first')}"
             )
         day, month = (match[1], match[3]) if DateOrder.DAY_FIRST in orders else (match[3], match[1])
         year = match[4] if len(match[4]) > 2 else f"20{match[4]}"

@@ -16,7 +16,6 @@ from ingest.formats.decoding import read_text
 from ingest.formats.errors import FormatError
 from ingest.jobs.config import CONFIG_FORMAT, Config
 from ingest.jobs.spelling import Keys
-from ingest.sources.flags import in_keys
 from ingest.sources.folder import Folder
 from ingest.sources.kinds import KINDS
 from ingest.sources.sections import Section
@@ -93,7 +92,7 @@ def blaming(path: Path) -> Iterator[None]:
         with spelled(Keys()):
             yield
     except UsageError as error:
-        raise UsageError(f"{path} cannot be used: {in_keys(str(error))}") from None
+        raise UsageError(f"{path} cannot be used: {error}") from None
 
 
 def _homes() -> dict[str, str]:

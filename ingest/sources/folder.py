@@ -18,7 +18,6 @@ from ingest.formats.discovery import is_ignored
 from ingest.formats.errors import NotData, UnknownHeader
 from ingest.formats.options import DateOrder, DecimalMark, Kind, ReadOptions
 from ingest.selection import Selection
-from ingest.sources.flags import in_keys
 from ingest.sources.harvest import Harvest, fingerprint
 from ingest.sources.http import SourceError
 from ingest.sources.sections import Count, Duration, Location, Word, Words
@@ -114,8 +113,7 @@ class Folder(Source):
             except ServerError:
                 raise
             except (StubbornError, OSError) as error:
-                message = in_keys(str(error))
-                message = message if file.name in message else f"{file.name}: {message}"
+                message = str(error) if file.name in str(error) else f"{file.name}: {error}"
                 if _is_stray(file, error):
                     harvest.warn(f"passed over: {message}")
                     harvest.store((), 0, cursors)

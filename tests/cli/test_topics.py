@@ -1,7 +1,12 @@
+from dataclasses import replace
+
 import pytest
 
 from cli.parameters import read_parameters
+from cli.spelling import Flags
+from graph.inventory import Status
 from graph.records import Follows, Tweet, User
+from graph.spelling import spelled
 from graph.topic import Topic
 from ingest.load import load
 from tests.contents import users
@@ -102,3 +107,20 @@ def test_a_misspelt_topic_gets_the_near_name(command, database, arguments):
     outcome = command(*arguments.split(), "--topic", "referendum")
     assert outcome.stderr.count("Did you mean 'Référendum'?") == 1
     assert "Did you mean" not in command(*arguments.split(), "--topic", "unlike").stderr
+
+
+@pytest.mark.parametrize(
+    ("counts", "typed", "called"),
+    [
+        ({"users": 0}, "ingest FILE", "`ingest(files='FILE')`"),
+        ({"with_opinion": 0}, "label --pro WORD --anti WORD", "`label(pro='WORD', anti='WORD')`"),
+        ({"with_opinion": 0, "pro": 1, "anti": 1}, "train", "`train()`"),
+        ({}, "optimize -k 10", "`optimize(k=10)`"),
+        ({"runs": 1}, "report -o report.html", "`report(output='report.html')`"),
+    ],
+)
+def test_the_next_step_is_given_as_typed_and_in_the_callers_spelling(counts, typed, called):
+    held = replace(Status("any", 1, 5, 5, 5, 5, 5, 0, 0, None, 0, 0, 0), **counts)
+    assert (held.next_step, held.next_action) == (typed, called)
+    with spelled(Flags()):
+        assert held.next_action == f"`stubborn {typed}`"

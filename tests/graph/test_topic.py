@@ -7,7 +7,7 @@ from graph.topic import Topic
 
 
 def test_reading_a_topic_does_not_create_it(topic):
-    with pytest.raises(StubbornError, match="stubborn ingest"):
+    with pytest.raises(StubbornError, match=r"`ingest\("):
         topic.require_data()
     assert not topic.read("MATCH (t:Topic {name: $topic}) RETURN t")
 

@@ -32,8 +32,8 @@ def test_options_take_strings_for_choices_and_numbers_for_ids():
 
 def test_an_option_that_no_file_honours_is_never_passed_over_in_silence(users, caplog):
     dry_run(users, ReadOptions(reverse=True))
-    assert "--reverse does not apply" in caplog.text
-    with pytest.raises(FormatError, match="--reverse does not apply"):
+    assert "`reverse` does not apply" in caplog.text
+    with pytest.raises(FormatError, match="`reverse` does not apply"):
         dry_run(users, ReadOptions(reverse=True), strict=True)
 
 

@@ -7,6 +7,7 @@ from typing import Any
 
 from graph.progress import Progress
 from graph.records import Follows, User
+from graph.spelling import setting
 from ingest.formats.decoding import decode
 from ingest.formats.documents.values import Document
 from ingest.formats.errors import BadRecord, Damage, FormatError, NotData
@@ -102,7 +103,7 @@ def archive_input(
     if owner is None:
         raise FormatError(
             f"{stream.name} does not say whose archive it is from. "
-            "Give the archive's account.js with it, or --owner ACCOUNT."
+            f"Give the archive's account.js with it, or {setting('owner', 'ACCOUNT')}."
         )
     kind, flatten = _PARTS[part]
     given = options.owner is not None and parse_id(options.owner, "owner") == owner

@@ -7,6 +7,7 @@ from typing import Any
 
 from graph.progress import Progress
 from graph.records import Deletion, Follows, KeyedFollow, Tweet, Unfollow, User
+from graph.spelling import setting
 from ingest.formats.documents.values import Document
 from ingest.formats.errors import FormatError
 from ingest.formats.options import Kind, ReadOptions
@@ -66,9 +67,12 @@ def replies_input(document: Document, sample: Sequence[Any], options: ReadOption
             honours |= {"owner", "reverse"}
             notes.append(direction(owner, "each account listed", options.reverse))
         elif any("ids" in value for _, value in known):
-            raise FormatError(f"{stream.name}: {x_v1.OWNER_NEEDED}.")
+            raise FormatError(f"{stream.name}: {x_v1.owner_needed()}.")
         else:
-            notes.append("only profiles are read; if one account follows them, give it as --owner")
+            notes.append(
+                "only profiles are read; if one account follows them, "
+                f"give it as {setting('owner')}"
+            )
     origin = partial(Origin, stream.name, owner=owner, reverse=options.reverse)
     items = [item for platform, value in known for item in platform.items(value, origin())]
     kinds = {_KINDS.get(type(i)) for i in items if not (isinstance(i, User) and i.seen_at)}

@@ -5,6 +5,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from functools import lru_cache
 
+from graph.spelling import setting
 from ingest.formats.errors import FormatError, quoted
 from ingest.formats.numbers import is_missing
 from ingest.formats.tables import names
@@ -57,7 +58,8 @@ class Roll:
         if self._attribute:
             lack = f"{nodes - len(self._ids):,} of {nodes:,} nodes have no {self._attribute}"
             if self._given:
-                raise FormatError(f"In {file}, {lack}. Fill it in, or leave out --column id=.")
+                given = setting("column", {"id": self._attribute})
+                raise FormatError(f"In {file}, {lack}. Fill it in, or leave out {given}.")
             warnings.append(f"{lack}, so it names none of the accounts")
         if self._aliases and self._keys_only_count():
             alias, bearers = Counter(self._aliases.values()).most_common(1)[0]
@@ -66,8 +68,8 @@ class Roll:
             fault = f"{bearers} nodes are called {quoted(alias)}" if bearers > 1 else ""
             warnings.append(
                 f"{fault or 'some nodes have no label'}, so every account goes by its node's "
-                "number, which means nothing in another file. --column id=ATTRIBUTE names them "
-                "otherwise"
+                "number, which means nothing in another file. "
+                f"{setting('column', {'id': 'ATTRIBUTE'})} names them otherwise"
             )
         return Naming("id", {}, self._attribute, tuple(warnings))
 

@@ -5,6 +5,7 @@ from dataclasses import replace
 from typing import Any
 
 from graph.records import Deletion, Tweet, User
+from graph.spelling import setting
 from ingest.formats.errors import BadRecord
 from ingest.formats.platforms.fields import as_id, at, handle_at, id_at, list_at, text_at, time_at
 from ingest.formats.platforms.origin import Origin
@@ -12,13 +13,16 @@ from ingest.formats.text import retweeted_in, unescaped
 from ingest.formats.times import EPOCH
 from ingest.problems import Item
 
-OWNER_NEEDED = (
-    "this list of ids does not say whose it is; give --owner ACCOUNT for the account that "
-    "follows them, and add --reverse if they are its followers"
-)
-
 _TEXTS = ("note_tweet.text", "extended_tweet.full_text", "full_text", "text")
 _NOTICES = ("limit", "warning", "disconnect", "status_withheld", "user_withheld", "scrub_geo")
+
+
+def owner_needed() -> str:
+    """Why a bare list of ids cannot be read, and what to give."""
+    return (
+        f"this list of ids does not say whose it is; give {setting('owner', 'ACCOUNT')} for the "
+        f"account that follows them, and add {setting('reverse', True)} if they are its followers"
+    )
 
 
 def recognises(value: dict[str, Any]) -> bool:
@@ -87,7 +91,7 @@ def _is_status(value: dict[str, Any]) -> bool:
 
 def _id_list(ids: list[Any], origin: Origin) -> Iterator[Item]:
     if not origin.owner:
-        yield origin.reject(OWNER_NEEDED, ids)
+        yield origin.reject(owner_needed(), ids)
         return
     accounts = []
     for listed in ids:

@@ -1,9 +1,9 @@
 """The way out for a table that is refused, and the columns that a read one may have missed."""
 
 import re
-import shlex
 from collections.abc import Callable, Mapping
 
+from graph.spelling import action, setting
 from ingest.formats.errors import UnknownHeader
 from ingest.formats.options import AS_DETECTED, ReadOptions
 from ingest.formats.tables import contents, names
@@ -13,17 +13,21 @@ from ingest.formats.tables.names import candidates, locate, normal
 from ingest.formats.tables.table import Table
 from ingest.formats.tables.tweet_columns import time_columns
 
-HOW_TO_MAP = (
-    "A table needs id or handle (users); follower and followee (follows); or text with author or "
-    "handle (tweets). Name its columns with --column FIELD=HEADER, as in --column text=Message. "
-    "An edge list with no header takes --kind follows."
-)
-
 _OF_ACCOUNT = re.compile("user|author|account|screen|handle|nick|login|pseudo|name|from|by$")
 _OF_PROFILE = re.compile("bio|desc|about|profile?(?:text)?$")
 _OF_OTHERS = re.compile("repl|mention|quot|retweet|^to|place|location|source|lang|zone|url|media")
 _INTEGER = re.compile(r"[0-9]{1,30}")
 _LONG_ID = re.compile(r"\d{9,}")
+
+
+def how_to_map() -> str:
+    """What a table needs, and how to name its columns."""
+    return (
+        "A table needs id or handle (users); follower and followee (follows); or text with author "
+        f"or handle (tweets). Name its columns with {_columns(FIELD='HEADER')}, as in "
+        f"{_columns(text='Message')}. An edge list with no header takes "
+        f"{setting('kind', 'follows')}."
+    )
 
 
 def unknown_header(table: Table, options: ReadOptions) -> UnknownHeader:
@@ -32,32 +36,38 @@ def unknown_header(table: Table, options: ReadOptions) -> UnknownHeader:
     if _is_data(table.header):
         rows = [row for row in table.sample if row != table.header]
         numbers = [str(number) for number in range(1, len(table.header) + 1)]
-        flags = _tweet_flags(Table(table.grid, numbers, 0, [table.header, *rows]))
+        mapping = _tweet_mapping(Table(table.grid, numbers, 0, [table.header, *rows]))
         return UnknownHeader(
             f"{table.grid.name} is not {what}: it has no header, and starts with "
             f"{table.describe_header()}. Name its columns by number, counting from 1"
             + (
-                f". If these are tweets, that is probably {flags}"
-                if flags
-                else ", as in --column id=1 --column rate=2. An edge list takes --kind follows."
+                f". If these are tweets, that is probably {mapping}"
+                if mapping
+                else f", as in {_columns(id='1', rate='2')}. An edge list takes "
+                f"{setting('kind', 'follows')}."
             )
         )
     start = f"{table.grid.name} is not {what}: its header is {table.describe_header()}."
-    flags = _tweet_flags(table) if options.kind in (None, "tweets") else ""
-    guess = f" If these are tweets, try {flags}" if flags else ""
+    mapping = _tweet_mapping(table) if options.kind in (None, "tweets") else ""
+    guess = f" If these are tweets, try {mapping}" if mapping else ""
     labelled = locate(table.header, names.LABELLED_TEXT).keys()
     if "text" in labelled and labelled.isdisjoint(("author", "handle")):
-        training = " Labelled text goes to `stubborn train --from FILE`." * ("label" in labelled)
+        training = (
+            f" Labelled text goes to {action('train', source='FILE')}."
+            if "label" in labelled
+            else ""
+        )
         return UnknownHeader(
-            f"{start} It names no author.{training} Give --column author=HEADER if a column does, "
-            f"or --owner ACCOUNT if one account wrote them all.{guess}"
+            f"{start} It names no author.{training} Give {_columns(author='HEADER')} if a column "
+            f"does, or {setting('owner', 'ACCOUNT')} if one account wrote them all.{guess}"
         )
     if "text" not in labelled and candidates(table.header, names.OF_A_TWEET):
         return UnknownHeader(
-            f"{start} These seem to be tweets, but no column is known as their text. Give --column "
-            f"text=HEADER, or --kind users --column id=HEADER to store only their authors.{guess}"
+            f"{start} These seem to be tweets, but no column is known as their text. Give "
+            f"{_columns(text='HEADER')}, or {setting('kind', 'users')} with "
+            f"{_columns(id='HEADER')} to store only their authors.{guess}"
         )
-    return UnknownHeader(f"{start} {HOW_TO_MAP}{guess}")
+    return UnknownHeader(f"{start} {how_to_map()}{guess}")
 
 
 def likely_columns(table: Table, found: Mapping[str, int]) -> dict[str, str]:
@@ -73,9 +83,8 @@ def likely_columns(table: Table, found: Mapping[str, int]) -> dict[str, str]:
     return {name: table.header[options[0]].strip() for name, options in likely.items() if options}
 
 
-def column_flag(field: str, header: str) -> str:
-    """The option as it is typed."""
-    return f"--column {shlex.quote(f'{field}={header}')}"
+def _columns(**headers: str) -> str:
+    return setting("column", headers)
 
 
 def _unused(columns: Columns, hint: re.Pattern[str], test: Callable[[Values], bool]) -> list[int]:
@@ -98,8 +107,8 @@ def _is_data(row: list[str]) -> bool:
     return any(n > len(row) for n in numbers) or any(contents.are_times([cell]) for cell in row)
 
 
-def _tweet_flags(table: Table) -> str:
-    """The options that would read the table as tweets, as far as its values tell."""
+def _tweet_mapping(table: Table) -> str:
+    """The setting that would read the table as tweets, as far as its values tell."""
     columns = Columns.by_name(table, names.TWEETS, {}, AS_DETECTED)
     found, known, values = columns.found, set(columns.found), table.values
 
@@ -123,4 +132,6 @@ def _tweet_flags(table: Table) -> str:
     if "text" not in found or not ("author" in found or "handle" in found):
         return ""
     guessed = sorted(found.keys() - known, key=found.__getitem__)
-    return " ".join(column_flag(name, table.header[found[name]].strip()) for name in guessed)
+    return (
+        _columns(**{name: table.header[found[name]].strip() for name in guessed}) if guessed else ""
+    )

@@ -3,6 +3,7 @@
 from collections import defaultdict
 from dataclasses import dataclass, field
 
+from graph.spelling import setting
 from ingest.formats.errors import quoted
 from ingest.formats.numbers import is_missing
 from ingest.formats.options import ReadOptions
@@ -175,5 +176,5 @@ def _go_by_name(columns: Columns, account: str) -> None:
         columns.suggest("name", columns.found[account])
     columns.warnings.append(
         f"{header} holds display names, so people who share a name become one account. If a "
-        f"column has ids or handles, give it as --column {account}=HEADER"
+        f"column has ids or handles, give it as {setting('column', {account: 'HEADER'})}"
     )

@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 from dataclasses import replace
 
+from graph.spelling import setting
 from ingest.formats.errors import FormatError, quoted
 from ingest.formats.numbers import decimal_mark_of
 from ingest.formats.options import DateOrder, ReadOptions
@@ -34,5 +35,5 @@ def _date_order(table: Table, column: int) -> DateOrder | None:
         return None
     raise FormatError(
         f"The dates in {table.grid.name}, such as {quoted(doubtful)}, can be read two ways. "
-        "Give --date-order day-first or --date-order month-first."
+        f"Give {setting('date_order', 'day-first')} or {setting('date_order', 'month-first')}."
     )

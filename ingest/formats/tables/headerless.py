@@ -2,6 +2,7 @@
 
 import re
 
+from graph.spelling import setting
 from ingest.formats.errors import FormatError
 from ingest.formats.options import Kind, ReadOptions
 from ingest.formats.tables.delimited import SPACED
@@ -41,8 +42,9 @@ def _account_list(table: Table, rows: list[Row], options: ReadOptions) -> Layout
     if not _SURELY_AN_ACCOUNT.fullmatch(names[0]):
         return None
     raise FormatError(
-        f"{table.grid.name} is a list of accounts that does not say whose it is. Give --owner "
-        "ACCOUNT for the account that follows them, or --kind users to store them alone."
+        f"{table.grid.name} is a list of accounts that does not say whose it is. Give "
+        f"{setting('owner', 'ACCOUNT')} for the account that follows them, or "
+        f"{setting('kind', 'users')} to store them alone."
     )
 
 

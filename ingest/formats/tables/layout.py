@@ -3,12 +3,13 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 
+from graph.spelling import setting
 from ingest.formats.errors import NotData, quoted
 from ingest.formats.numbers import is_label, is_missing
 from ingest.formats.options import Kind, ReadOptions
 from ingest.formats.relations import RELATIONS, relation_key
 from ingest.formats.tables import contents, names
-from ingest.formats.tables.advice import HOW_TO_MAP, unknown_header
+from ingest.formats.tables.advice import how_to_map, unknown_header
 from ingest.formats.tables.columns import Columns, choose_accounts
 from ingest.formats.tables.grid import Row
 from ingest.formats.tables.names import ENDS, Names, candidates, locate, normal
@@ -84,7 +85,7 @@ def layouts_of(table: Table, options: ReadOptions) -> list[Layout]:
     if layout.columns.keys() == {"id"} and has_others and not (options.kind or layout.owner):
         raise NotData(
             f"Of the header of {table.grid.name} ({table.describe_header()}), only the id is "
-            f"known. {HOW_TO_MAP} To store just the ids, give --kind users."
+            f"known. {how_to_map()} To store just the ids, give {setting('kind', 'users')}."
         )
     return [layout]
 

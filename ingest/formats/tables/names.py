@@ -143,7 +143,7 @@ SECONDARY = frozenset({"zone", "joined", "link"})
 """The fields whose names are too common to mark a row as the header."""
 
 FIELDS = tuple(dict.fromkeys([*USERS, *TWEETS, *FOLLOWS, "relation"]))
-"""What `--column` can map."""
+"""The fields that the user can map to a header."""
 
 
 def header_keys(header: Sequence[str]) -> tuple[str, ...]:

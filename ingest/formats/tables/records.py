@@ -7,6 +7,7 @@ from functools import partial
 from itertools import takewhile
 
 from graph.progress import Progress
+from graph.spelling import setting
 from ingest.formats.errors import FormatError, NotData
 from ingest.formats.options import Kind, ReadOptions
 from ingest.formats.reading import UNDIRECTED, Input, direction
@@ -61,7 +62,7 @@ def _input(table: Table, layout: Layout, options: ReadOptions) -> Input:
     if layout.tool.name:
         notes.insert(0, f"read as {layout.tool.name} writes it")
     if chosen.date_order != options.date_order:
-        notes.append(f"dates are read {chosen.date_order}; --date-order changes that")
+        notes.append(f"dates are read {chosen.date_order}; {setting('date_order')} changes that")
     honours = {"kind", "date_order", "decimal"}
     honours |= {name for name, does in (("reverse", directions), ("owner", layout.owner)) if does}
     return Input(

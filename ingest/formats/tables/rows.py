@@ -7,6 +7,7 @@ from collections.abc import Iterator, Mapping
 from contextlib import suppress
 
 from graph.records import Follows, Record, User
+from graph.spelling import setting
 from ingest.formats.errors import BadRecord, RoundedId
 from ingest.formats.numbers import is_missing, parse_flag, parse_label, parse_opinion, parse_rate
 from ingest.formats.options import ReadOptions
@@ -103,7 +104,8 @@ class RowReader:
         except RoundedId as error:
             if "handle" not in cells:
                 raise
-            raise BadRecord(f"{error}, or give --column {field}= to go by handles") from None
+            ignored = setting("column", {field: ""})
+            raise BadRecord(f"{error}, or give {ignored} to go by handles") from None
 
     def _joined(self, cell: str) -> str:
         with suppress(BadRecord):

@@ -2,6 +2,7 @@
 
 import re
 
+from graph.spelling import setting
 from ingest.formats.errors import UnknownHeader
 from ingest.formats.tables import contents, names
 from ingest.formats.tables.columns import Columns, choose_accounts
@@ -42,7 +43,7 @@ def lists_posts(columns: Columns) -> bool:
         return True
     raise UnknownHeader(
         f"In {columns.table.grid.name}, {columns.header('text')} holds lists of words or objects, "
-        "not texts. Name the column of whole texts with --column text=HEADER."
+        f"not texts. Name the column of whole texts with {setting('column', {'text': 'HEADER'})}."
     )
 
 
@@ -145,5 +146,5 @@ def _guess_time(columns: Columns) -> None:
         columns.found["created_at"] = times[0]
         columns.notes.append(
             f"{columns.header('created_at')} holds times, so it dates the tweets; "
-            "--column created_at= ignores it"
+            f"{setting('column', {'created_at': ''})} ignores it"
         )

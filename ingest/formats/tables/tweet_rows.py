@@ -7,6 +7,7 @@ from datetime import datetime
 from hashlib import blake2b
 
 from graph.records import Record, Tweet, User
+from graph.spelling import setting
 from ingest.formats.errors import BadRecord, RoundedId, quoted
 from ingest.formats.numbers import is_missing, parse_opinion
 from ingest.formats.options import ReadOptions
@@ -103,7 +104,7 @@ class TweetReader(RowReader):
         if (zone := parse_zone(cells["zone"])) is None and not is_missing(cells["zone"]):
             raise BadRecord(
                 f"the zone {quoted(cells['zone'])} is unknown; write it like +0530 or "
-                "Asia/Kolkata, or ignore the column with --column zone="
+                f"Asia/Kolkata, or ignore the column with {setting('column', {'zone': ''})}"
             )
         return parse_time(when, self._options.date_order, zone)
 
@@ -136,7 +137,8 @@ def _tweet_id(cell: str) -> str:
         return parse_id(cell, "tweet id")
     except RoundedId as error:
         raise BadRecord(
-            f"{error}, or give --column id= to make ids from author, time and text"
+            f"{error}, or give {setting('column', {'id': ''})} to make ids from author, time "
+            "and text"
         ) from None
 
 

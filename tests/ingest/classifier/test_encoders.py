@@ -63,12 +63,12 @@ def test_a_ready_classifier_gives_its_own_probabilities(
 
 def test_classes_whose_names_do_not_tell_must_be_named(topic, tmp_path, ready):
     ready("leave", "remain")
-    with pytest.raises(UsageError, match=r"leave, remain.* --pro-class"):
+    with pytest.raises(UsageError, match=r"leave, remain.* `pro_class="):
         train(topic, Training(str(tmp_path), as_is=True))
 
 
 def test_an_encoder_without_a_head_cannot_be_used_as_it_is(topic, minilm):
-    with pytest.raises(StubbornError, match="without --as-is"):
+    with pytest.raises(StubbornError, match="without `as_is`"):
         train(topic, Training(str(minilm), as_is=True))
 
 
@@ -112,7 +112,7 @@ def test_an_unreachable_hub_names_the_other_two_ways(monkeypatch, tmp_path, offl
         monkeypatch.setattr(constants, "HF_HUB_OFFLINE", offline)
         monkeypatch.setattr(constants, "HF_HUB_CACHE", str(tmp_path))
         monkeypatch.setenv("no_proxy", "127.0.0.1")
-        with pytest.raises(StubbornError, match=r"fetched .*--encoder FOLDER.*--encoder scratch"):
+        with pytest.raises(StubbornError, match=r"fetched .*encoder='FOLDER'.*encoder='scratch'"):
             encoder_folder("someone/some-model")
 
 

@@ -86,10 +86,10 @@ def test_a_long_run_is_estimated_and_points_to_the_student(unscored, caplog):
     with caplog.at_level(logging.INFO, "ingest"):
         score(unscored)
     assert "about 9 hours" in caplog.text
-    assert "stubborn distil" in caplog.text
+    assert "`distil()`" in caplog.text
 
 
 def test_scoring_before_training_names_the_step(topic):
     load(topic, records(2))
-    with pytest.raises(StubbornError, match="stubborn train"):
+    with pytest.raises(StubbornError, match=r"`train\(\)`"):
         score(topic)

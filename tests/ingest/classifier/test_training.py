@@ -114,7 +114,7 @@ def test_the_sample_is_bounded_and_spares_the_quiet(topic):
     ("data", "message"),
     [
         ([], "holds no data"),
-        (list(records(4)), "No user .* is labelled. Run `stubborn label"),
+        (list(records(4)), "No user .* is labelled. Run `label"),
         ([*records(4), User("1", label=1), User("3", label=1)], "of 0 anti users 0"),
         ([User(str(n), label=n % 2) for n in range(6)], "Of 3 pro users 0 have tweets"),
     ],
@@ -168,7 +168,7 @@ def test_a_damaged_model_says_how_to_replace_it(topic, give_model, name):
     load(topic, records(2))
     path = give_model(topic) / name
     path.write_bytes(path.read_bytes()[:40])
-    with pytest.raises(StubbornError, match=r"cannot be read .* `stubborn train`"):
+    with pytest.raises(StubbornError, match=r"cannot be read .* `train\(\)`"):
         score(topic)
 
 

@@ -100,7 +100,7 @@ def test_a_key_that_appears_late_does_not_rename_the_accounts(read):
 def test_a_list_is_never_a_text(read):
     assert read("user_id,text\n7,\"['No bridge', 'A ferry']\"\n").texts == ["No bridge", "A ferry"]
     assert read("user_id,text,content\n7,\"['no', 'way']\",No way\n").texts == ["No way"]
-    with pytest.raises(FormatError, match="--column text="):
+    with pytest.raises(FormatError, match=r"`column=\{'text': "):
         read("user_id,text\n7,\"['no', 'way']\"\n")
     mixed = read([{"user_id": 7, "text": text} for text in ("a", ["b"], "c", '["d"]', "e")])
     assert (mixed.texts, mixed.rejected_lines) == (["a", "c", '["d"]', "e"], [2])
@@ -153,7 +153,7 @@ def test_an_edge_list_that_calls_itself_undirected_goes_both_ways(read, remark):
     ],
 )
 def test_tweets_without_their_text_are_neither_users_nor_follows(read, content):
-    with pytest.raises(FormatError, match="--column text="):
+    with pytest.raises(FormatError, match=r"`column=\{'text': "):
         read(content)
 
 
@@ -189,7 +189,7 @@ def test_a_refusal_offers_options_that_work(read, header):
     with pytest.raises(FormatError) as refusal:
         read(content)
     offer = str(refusal.value).rpartition("If these are tweets")[2]
-    tweet = read(content, columns=dict(re.findall(r"--column '?(\w+)=(\w+)", offer))).tweets[0]
+    tweet = read(content, columns=dict(re.findall(r"'(\w+)': '(\w+)'", offer))).tweets[0]
     assert (tweet.id[-2:], tweet.author, tweet.created_at) == ("01", "@ana", TIME)
     assert tweet.text == "No bridge please"
 
@@ -197,5 +197,5 @@ def test_a_refusal_offers_options_that_work(read, header):
 @pytest.mark.parametrize(("row", "field"), [("1.3e+18,7", "id"), ("1,1.3e+18", "author")])
 def test_a_rounded_id_offers_the_option_that_does_without_it(read, row, field):
     content = f"tweet_id,user_id,screen_name,text\n{row},ana,a\n"
-    assert f"--column {field}= " in read(content).rejections[0].reason
+    assert f"`column={{'{field}': ''}}`" in read(content).rejections[0].reason
     assert read(content, columns={field: ""}).texts == ["a"]

@@ -135,7 +135,7 @@ def test_a_personal_archive_gives_only_its_owners_profile_tweets_and_follows(rea
 def test_a_lone_part_of_an_archive_needs_its_owner(read_paths, tmp_path):
     tweets = tmp_path / "tweets.js"
     tweets.write_text(ARCHIVE["data/tweets.js"])
-    with pytest.raises(FormatError, match="--owner"):
+    with pytest.raises(FormatError, match="`owner="):
         read_paths(tweets)
     assert read_paths(tweets, owner="@me").tweets[0].author == "@me"
     (tmp_path / "account.js").write_text(ARCHIVE["data/account.js"])

@@ -103,7 +103,7 @@ def test_one_bad_tweet_does_not_cost_its_page(read):
 
 def test_a_list_of_ids_needs_an_owner(read):
     page = [{"ids": [1101234567890123457, 2], "next_cursor": 0}]
-    with pytest.raises(FormatError, match="--owner"):
+    with pytest.raises(FormatError, match="`owner="):
         read(page)
     assert read(page, owner="9").follows == [("9", "1101234567890123457"), ("9", "2")]
 

@@ -48,7 +48,7 @@ def test_a_table_reads_the_same_however_it_was_saved(read, way):
 
 def test_an_unmarked_code_page_is_asked_for(read):
     content = "id,name\n1,Мария Иванова\n".encode("cp1251")
-    with pytest.raises(FormatError, match=r"line 2.*--encoding"):
+    with pytest.raises(FormatError, match=r"line 2.*`encoding`"):
         read(content)
     assert read(content, encoding="cp1251").users[0].name == "Мария Иванова"
 
@@ -56,7 +56,7 @@ def test_an_unmarked_code_page_is_asked_for(read):
 def test_a_stray_byte_far_into_a_file_is_warned_of(read, caplog):
     found = read(b"id,name\n" + (b"1," + b"a" * 999 + b"\n") * 2500 + b"2,Zo\xeb\n")
     assert found.users[-1].name == "Zoë"
-    assert "--encoding" in caplog.text
+    assert "`encoding`" in caplog.text
 
 
 def test_a_blank_id_is_rejected_by_line_and_the_others_keep_their_digits(read):
@@ -141,7 +141,7 @@ def test_follows_point_from_follower_to_followee(read, content, follows):
 def test_source_follows_target_unless_reversed_and_the_note_says_so(read):
     plain, flipped = read("source,target\n1,2\n"), read("source,target\n1,2\n", reverse=True)
     assert (plain.follows, flipped.follows) == ([("1", "2")], [("2", "1")])
-    assert "source follows target; --reverse" in plain.notes
+    assert "source follows target; `reverse=True`" in plain.notes
     assert "target follows source" in flipped.notes
 
 
@@ -153,7 +153,7 @@ def test_one_bad_row_among_many_follows_keeps_its_line_number(read):
 
 
 def test_a_bare_list_takes_its_owner_from_the_option(read):
-    with pytest.raises(FormatError, match="--owner"):
+    with pytest.raises(FormatError, match="`owner="):
         read("5\n6\n")
     assert read("5\n6\n", owner="@me").follows == [("@me", "5"), ("@me", "6")]
     assert read("5\n6\n", owner="1", reverse=True).follows == [("5", "1"), ("6", "1")]
@@ -172,7 +172,7 @@ def test_a_bare_list_takes_its_owner_from_the_option(read):
     ],
 )
 def test_an_unknown_header_is_refused_with_the_way_out(read, content):
-    with pytest.raises(FormatError, match="--column"):
+    with pytest.raises(FormatError, match="`column="):
         read(content)
 
 
@@ -236,7 +236,7 @@ def test_an_oversized_row_costs_only_itself(read, monkeypatch):
 
 def test_the_date_order_is_settled_by_the_whole_file(read):
     doubtful = "user_id,text,date\n" + "1,a,01/02/2024\n" * 1500
-    with pytest.raises(FormatError, match="--date-order"):
+    with pytest.raises(FormatError, match="`date_order="):
         read(doubtful)
     assert read(doubtful, date_order=DateOrder.MONTH_FIRST).tweets[0].created_at.month == 1
     assert read(doubtful + "1,a,13/02/2024\n").tweets[0].created_at.month == 2

@@ -63,7 +63,7 @@ def test_numbers_are_read_in_any_notation(written, mark, meant):
 @pytest.mark.parametrize(
     ("written", "reason"),
     [
-        ("1,234", "--decimal"),
+        ("1,234", "`decimal="),
         ("-1", "negative"),
         ("inf", "not a number"),
         ("1e999", "not a number"),
@@ -113,7 +113,7 @@ def test_a_partial_time_is_not_filled_in(written):
 def test_an_ambiguous_date_needs_an_order():
     assert parse_time("01/02/2024", DateOrder.DAY_FIRST).month == 2
     assert parse_time("01/02/2024", DateOrder.MONTH_FIRST).month == 1
-    with pytest.raises(BadRecord, match="--date-order"):
+    with pytest.raises(BadRecord, match="`date_order="):
         parse_time("01/02/2024")
 
 

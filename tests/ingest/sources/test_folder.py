@@ -3,6 +3,8 @@ import gzip
 import pytest
 
 from graph.loads import unfinished_loads
+from graph.spelling import spelled
+from ingest.jobs.spelling import Keys
 from ingest.selection import Selection
 from ingest.sources import folder
 from ingest.sources.folder import Folder
@@ -17,7 +19,9 @@ def table(*ids, text="on brexit"):
 @pytest.fixture
 def watch(topic, tmp_path):
     def once(*selection, **settings):
-        return fetch(topic, Folder(**{"path": tmp_path, "settle": "0s"} | settings), *selection)
+        # A source belongs to a config file, and the pipeline fetches it in that spelling.
+        with spelled(Keys()):
+            return fetch(topic, Folder(**{"path": tmp_path, "settle": "0s"} | settings), *selection)
 
     return once
 

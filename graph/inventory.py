@@ -3,10 +3,10 @@
 from dataclasses import dataclass
 
 from graph.database import Database
+from graph.derived import refresh_derived
 from graph.loads import UnfinishedLoad, unfinished_loads
 from graph.opinions import count_unscored
 from graph.schema import FORMAT
-from graph.settle import settle
 from graph.spelling import action
 from graph.topic import Topic
 
@@ -115,7 +115,7 @@ def topics(database: Database) -> list[TopicSize]:
 def status(topic: Topic) -> Status:
     """What the topic holds."""
     topic.warn_if_misspelt()
-    settle(topic)
+    refresh_derived(topic)
     state = topic.state()
     counts = topic.read(COUNT_USERS)[0].data()
     return Status(

@@ -13,12 +13,12 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from graph.derived import refresh_derived
 from graph.follows import FOLLOWEES, Numbers
 from graph.loads import warn_of_unfinished
 from graph.lookup import find_users
 from graph.opinions import count_unread, count_unscored
 from graph.progress import Progress, silent
-from graph.settle import settle
 from graph.topic import Topic, TopicState
 
 _ACCOUNTS_PER_PAGE = 50_000
@@ -110,7 +110,7 @@ def export_network(
         topic.require_data()
         # Read first: tweets that are scored from here on leave the snapshot marked as stale.
         state = topic.state()
-        settle(topic)
+        refresh_derived(topic)
         equal_rates = not topic.read(ANY_RATE)
         counts, columns = _read_users(topic, min_tweets, equal_rates, progress)
         numbers, ids, rates, opinions, flags, bots, follows, tweets = columns

@@ -120,7 +120,7 @@ def unscored(topic: Topic, model: str) -> Generator[tuple[int, str], None, None]
 def write_opinions(
     topic: Topic, model: str, tweets: Sequence[tuple[int, str]], opinions: Sequence[float]
 ) -> int:
-    """Store the opinions of tweets from `unscored`, and mark their authors for `settle`."""
+    """Store the opinions of tweets from `unscored`, and mark their authors as outdated."""
     with topic.transaction() as transaction:
         if transaction.run(CURRENT_MODEL)[0]["model"] != model:
             raise StubbornError(

@@ -7,6 +7,7 @@ from graph import runs
 from graph.accounts import forgotten_among
 from graph.arguments import AnyTexts, as_texts
 from graph.batches import batches
+from graph.derived import refresh_derived
 from graph.errors import StubbornError
 from graph.folders import remove_files, server_key
 from graph.inventory import topics
@@ -14,7 +15,6 @@ from graph.lookup import find_users
 from graph.progress import Progress, silent
 from graph.schema import IDENTIFIED_LABELS
 from graph.server import forgotten
-from graph.settle import settle
 from graph.spelling import action
 from graph.tombstones import Tombstones, account_tombstones, add_tombstones
 from graph.topic import Topic
@@ -128,7 +128,7 @@ def forget(topic: Topic, users: AnyTexts) -> Forgotten:
         ids = set(found.values())
         _note(topic, [mark for account_id in ids for mark in _tombstones(topic, account_id)])
         removed = [_forget_one(topic, account_id) for account_id in ids]
-        settle(topic)
+        refresh_derived(topic)
     return Forgotten(*map(sum, zip(*map(astuple, removed), strict=True)))
 
 
@@ -150,7 +150,7 @@ def forget_again(topic: Topic, tombstones: Iterable[str]) -> int:
             with topic.transaction() as transaction:
                 gone = forgotten_among(transaction, {tweet["retweeted"] for tweet in tweets})
             delete_tweets(topic, [tweet["id"] for tweet in tweets if tweet["retweeted"] in gone])
-        settle(topic)
+        refresh_derived(topic)
     return len(ids)
 
 

@@ -7,9 +7,9 @@ from datetime import UTC, datetime
 
 from graph.accounts import forgotten_among
 from graph.batches import batches
+from graph.derived import recount
 from graph.profiles import is_handle
 from graph.records import Tweet
-from graph.settle import recount
 from graph.tombstones import Tombstones
 from graph.topic import Topic, Transaction
 
@@ -46,7 +46,7 @@ PUBLIC_AUTHORS = (
     f"{_BY_ID} MATCH (author)-[:POSTED]->(t) WHERE t.private IS NULL RETURN id, author.id"
 )
 DELETE = "UNWIND $numbers AS number MATCH (t) WHERE id(t) = number DETACH DELETE t"
-UNSETTLE = "UNWIND $users AS number MATCH (u) WHERE id(u) = number SET u.unsettled = true"
+MARK_OUTDATED = "UNWIND $users AS number MATCH (u) WHERE id(u) = number SET u.unsettled = true"
 
 _MILLISECONDS_PER_DAY = 86_400_000
 _FIRST_DAY = datetime(1970, 1, 1, tzinfo=UTC).toordinal()
@@ -165,7 +165,7 @@ def _update_authors(transaction: Transaction, added: list[_Row], removed: list[_
     recount(transaction, list({row.author for row in added + removed}), change)
     outdated = {row.author for row in added if row.opinion is not None}
     if outdated := outdated | {row.author for row in removed}:
-        transaction.run(UNSETTLE, users=list(outdated))
+        transaction.run(MARK_OUTDATED, users=list(outdated))
     transaction.mark_changed()
 
 

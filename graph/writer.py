@@ -14,6 +14,7 @@ from numpy.typing import NDArray
 from graph import follows
 from graph.accounts import store_accounts
 from graph.addresses import Addresses
+from graph.derived import refresh_derived
 from graph.lookup import find_users
 from graph.profiles import Properties, combine, properties_of
 from graph.progress import Progress
@@ -30,7 +31,6 @@ from graph.records import (
     WebDomain,
 )
 from graph.removal import forget
-from graph.settle import settle
 from graph.tombstones import Tombstones
 from graph.topic import Topic
 from graph.tweets import delete_tweets, store_tweets
@@ -154,7 +154,7 @@ class Writer:
     def finish(self) -> Changes:
         """Store the rest, and bring rates and opinions up to date."""
         self._flush()
-        settle(self._topic)
+        refresh_derived(self._topic)
         return self._changes
 
     def _flush(self) -> None:

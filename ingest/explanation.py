@@ -3,10 +3,10 @@
 from dataclasses import dataclass
 
 from graph.arguments import as_text
+from graph.derived import refresh_derived
 from graph.errors import StubbornError, UsageError
 from graph.lookup import find_users
 from graph.opinions import Account, ScoredTweet, account, extreme_tweets
-from graph.settle import settle
 from graph.spelling import setting
 from graph.topic import Topic
 
@@ -26,7 +26,7 @@ def explain(topic: Topic, user: str | int, top: int = 5) -> Explanation:
     if top < 1:
         raise UsageError(f"{setting('top')} must be at least 1, not {top}.")
     topic.require_data()
-    settle(topic)
+    refresh_derived(topic)
     user_id = find_users(topic, [user]).get(user)
     if user_id is None:
         raise StubbornError(

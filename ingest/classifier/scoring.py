@@ -8,9 +8,9 @@ from contextlib import ExitStack, closing, contextmanager
 from dataclasses import dataclass
 from pathlib import Path
 
+from graph.derived import refresh_derived
 from graph.opinions import count_unscored, unscored, write_opinions
 from graph.progress import Progress, silent
-from graph.settle import settle
 from graph.spelling import action
 from graph.topic import Topic
 from ingest.classifier.card import ModelCard
@@ -55,7 +55,7 @@ def score(topic: Topic, settings: Scoring = Scoring(), progress: Progress = sile
                 topic, card.id, scorer, lambda done: progress("Scoring tweets", done, pending)
             )
     progress("Averaging users' opinions", 0, None)
-    settle(topic)
+    refresh_derived(topic)
     return Scored(scored, distinct, card.id, time.monotonic() - start)
 
 

@@ -41,7 +41,7 @@ def is_missing(text: str) -> bool:
 
 
 def decimal_mark_of(texts: Iterable[str]) -> DecimalMark | None:
-    """The mark that these numbers use, where some of them settle it and none disagrees."""
+    """The mark that these numbers use, where some are unambiguous and none disagrees."""
     marks = {mark for found in map(_readings, texts) if len(found) == 1 for mark in found}
     return marks.pop() if len(marks) == 1 else None
 

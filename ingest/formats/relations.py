@@ -12,7 +12,7 @@ from ingest.problems import Omitted
 _WORDS_REMEMBERED = 1_000
 
 
-class Way(Flag):
+class Direction(Flag):
     """Whether the source follows the target, the target the source, or both."""
 
     FORWARD = 1
@@ -20,18 +20,18 @@ class Way(Flag):
     BOTH = 3
 
 
-def _all(words: str, way: Way | None) -> dict[str, Way | None]:
+def _all(words: str, way: Direction | None) -> dict[str, Direction | None]:
     return dict.fromkeys(map(normal, words.split()), way)
 
 
-RELATIONS: Mapping[str, Way | None] = {
+RELATIONS: Mapping[str, Direction | None] = {
     **_all(
         "follow follows following followed followee followees is_following friend friends "
         "subscribes subscription",
-        Way.FORWARD,
+        Direction.FORWARD,
     ),
-    **_all("follower followers followed_by is_followed_by subscriber", Way.BACKWARD),
-    **_all("mutual mutuals mutual_follow reciprocal friendship", Way.BOTH),
+    **_all("follower followers followed_by is_followed_by subscriber", Direction.BACKWARD),
+    **_all("mutual mutuals mutual_follow reciprocal friendship", Direction.BOTH),
     **_all(
         "tweet tweets post posts posted pinned retweet retweets retweeted rt repost reposts "
         "reposted quote quotes quoted reply replies replied reply_to replies_to replied_to comment "

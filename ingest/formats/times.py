@@ -137,15 +137,15 @@ def _spelled_otherwise(text: str, order: DateOrder | None) -> datetime | None:
         year = match[4] if len(match[4]) > 2 else f"20{match[4]}"
         return _at(datetime(int(year), int(month), int(day)), match[5])
     # dateutil fills in what is missing, so a whole date is one that ignores the default.
-    time = _freely(text, datetime(2000, 1, 1))
-    if not _MONTH_NAME.search(text) or time != _freely(text, datetime(2004, 3, 2)):
+    time = _parse_any_form(text, datetime(2000, 1, 1))
+    if not _MONTH_NAME.search(text) or time != _parse_any_form(text, datetime(2004, 3, 2)):
         raise ValueError(text)
     return time
 
 
 def _at(day: datetime, clock: str) -> datetime:
     if not (match := _CLOCK.fullmatch(clock)):
-        return _freely(f"{day.date()} {clock}", day) if clock else day
+        return _parse_any_form(f"{day.date()} {clock}", day) if clock else day
     hour = int(match[1])
     if match[4]:
         hour = hour % 12 + (12 if match[4].upper() == "P" else 0)
@@ -153,7 +153,7 @@ def _at(day: datetime, clock: str) -> datetime:
     return time.replace(tzinfo=UTC) if match[5] else time
 
 
-def _freely(text: str, default: datetime) -> datetime:
+def _parse_any_form(text: str, default: datetime) -> datetime:
     time: datetime = parser.parse(_NAMED_OFFSET.sub(" ", text), default=default, tzinfos=_zone)
     return time
 

@@ -79,7 +79,10 @@ class BlueskySearch(_Bluesky):
                     harvest.selection.until,
                     datetime.now(UTC),
                 )
-                window = {"since": since and _stamp(since), "until": _stamp(min(until or now, now))}
+                window = {
+                    "since": since and _iso_time(since),
+                    "until": _iso_time(min(until or now, now)),
+                }
                 self._pass(client, harvest, window | harvest.cursors["search"])
 
     def _pass(self, client: Client, harvest: Harvest, state: State) -> None:
@@ -179,7 +182,7 @@ def _further_back(state: State) -> State:
     since, oldest = state["since"] or "", state["oldest"] or ""
     if since < oldest < state["until"]:
         # `until` is exclusive, and more posts may share the oldest one's millisecond.
-        just_after = _stamp(datetime.fromisoformat(oldest) + timedelta(milliseconds=1))
+        just_after = _iso_time(datetime.fromisoformat(oldest) + timedelta(milliseconds=1))
         until = just_after if just_after < state["until"] else oldest
         return state | {"until": until, "cursor": None}
     return {"since": max(state.get("newest") or "", since) or None}
@@ -196,8 +199,8 @@ def _sorted_at(post: Any) -> Iterator[str]:
     """Search goes by the earlier of the author's date and the server's, where they can be read."""
     with suppress(KeyError, TypeError, ValueError, OverflowError):
         times = (post["indexedAt"], post["record"]["createdAt"])
-        yield min(_stamp(datetime.fromisoformat(time)) for time in times)
+        yield min(_iso_time(datetime.fromisoformat(time)) for time in times)
 
 
-def _stamp(moment: datetime) -> str:
+def _iso_time(moment: datetime) -> str:
     return moment.astimezone(UTC).isoformat(timespec="milliseconds").replace("+00:00", "Z")

@@ -30,7 +30,10 @@ _TABLE_SUFFIXES = frozenset(
 
 
 class Folder(Source):
-    """The keys from `holds` on are the options of `ingest`."""
+    """A file is read once it has stayed unchanged for the time `settle`.
+
+    The keys from `holds` on are the options of `ingest`.
+    """
 
     kind = "folder"
 
@@ -59,7 +62,7 @@ class Folder(Source):
     def collect(self, harvest: Harvest) -> None:
         if not self.path.is_dir():
             raise SourceError(f"There is no folder {self.path}. Make it, or correct `path`.")
-        changed = self._settled(harvest, dict(self._changed(harvest)))
+        changed = self._finished_writing(harvest, dict(self._changed(harvest)))
         failed = self._read_all(harvest, changed)
         if 0 < len(failed) < len(changed) and not harvest.fetched.capped:
             # Follows that matched no user may do so now that the other files are in.
@@ -80,11 +83,11 @@ class Folder(Source):
                 if state != harvest.cursors[_key(file)]:
                     yield file, state
 
-    def _settled(self, harvest: Harvest, files: dict[Path, State]) -> dict[Path, State]:
+    def _finished_writing(self, harvest: Harvest, files: dict[Path, State]) -> dict[Path, State]:
         """Those that stay as they are, after a wait if any was written a moment ago."""
-        settle = self.settle.total_seconds()
+        quiet_seconds = self.settle.total_seconds()
         newest = max((state["modified"] for state in files.values()), default=0) / 1e9
-        time.sleep(min(settle, max(0, newest + settle - time.time())))
+        time.sleep(min(quiet_seconds, max(0, newest + quiet_seconds - time.time())))
         still = {}
         for file, state in files.items():
             if (mark := _mark(file)) and mark.items() <= state.items():

@@ -116,7 +116,7 @@ class Client:
     def _ask(self, request: httpx.Request, secret: str | None, expect: type) -> Reply:
         if secret and not request.content:
             request.headers["authorization"] = f"Bearer {secret}"
-        response, body = self._send_patiently(request, secret)
+        response, body = self._send_with_retries(request, secret)
         if 300 <= response.status_code < 400:
             raise SourceError(
                 f"{self.host} redirects elsewhere, and a token is never sent on. "
@@ -133,7 +133,7 @@ class Client:
         link = response.links.get("next")
         return Reply(decoded, dict(httpx.URL(link["url"]).params) if link else None)
 
-    def _send_patiently(
+    def _send_with_retries(
         self, request: httpx.Request, secret: str | None
     ) -> tuple[httpx.Response, bytes]:
         fault = ""

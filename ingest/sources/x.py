@@ -67,7 +67,7 @@ class XSearch(_X):
             try:
                 page = client.get("/2/tweets/search/recent", asked).body
             except RefusedError as error:
-                if _mend(harvest, state, error):
+                if _drop_expired(harvest, state, error):
                     continue
                 harvest.store((), 0, {"search": _ended(state)})
                 return
@@ -75,7 +75,9 @@ class XSearch(_X):
             if meta is None:
                 # Without `meta`, nothing says whether more pages follow.
                 harvest.store(items, len(page.get("data", ())), {})
-                raise SourceError(f"{client.host} sent a page with no results: {_said(page)}")
+                raise SourceError(
+                    f"{client.host} sent a page with no results: {_error_detail(page)}"
+                )
             if "newest_id" in meta:
                 state = {"newest_id": meta["newest_id"]} | state | {"oldest_id": meta["oldest_id"]}
             token = meta.get("next_token")
@@ -107,7 +109,7 @@ class XFollowing(_X, FollowingLists):
         asked = {"max_results": size, "pagination_token": position.get("token")}
         page = _about_account(client, f"/2/users/{follower}/following", asked)
         if page.get("errors"):
-            extras.append(Notice(self.title, _said(page)))
+            extras.append(Notice(self.title, _error_detail(page)))
         token = page.get("meta", {}).get("next_token")
         return ListPage(
             follower,
@@ -157,7 +159,7 @@ def _first_id(moment: datetime) -> int:
     return (moment - _FIRST_ID_AT) // timedelta(milliseconds=1) << 22
 
 
-def _mend(harvest: Harvest, state: State, error: RefusedError) -> bool:
+def _drop_expired(harvest: Harvest, state: State, error: RefusedError) -> bool:
     """Drop the part of the state that has grown too old, and say whether the pass can go on."""
     named = [name for name in state if error.status == 400 and name in error.said]
     if "since_id" in named:
@@ -190,10 +192,10 @@ def _about_account(client: Client, path: str, asked: dict[str, Any]) -> Any:
     if "data" in page or ("meta" in page and "errors" not in page):
         return page
     if any(error.get("type", "").endswith(_UNAVAILABLE) for error in page.get("errors", ())):
-        raise UnavailableError(_said(page))
-    raise SourceError(f"{client.host} sent a page with no results: {_said(page)}")
+        raise UnavailableError(_error_detail(page))
+    raise SourceError(f"{client.host} sent a page with no results: {_error_detail(page)}")
 
 
-def _said(page: Any) -> str:
+def _error_detail(page: Any) -> str:
     error = (page.get("errors") or [{}])[0]
     return str(error.get("detail") or error.get("title") or "no reason given")

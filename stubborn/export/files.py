@@ -10,12 +10,12 @@ from typing import Any
 from graph import listing, runs
 from graph.analyses import analyses
 from graph.arguments import AnyPath, as_choice, as_path, as_settings, as_text, optional, set_fields
+from graph.derived import refresh_derived
 from graph.errors import UsageError
 from graph.files import replacing
 from graph.loads import warn_of_unfinished
 from graph.progress import Progress, silent
 from graph.pseudonyms import pseudonymiser
-from graph.settle import settle
 from graph.spelling import action
 from graph.topic import Topic
 from stubborn.export import Content
@@ -80,7 +80,7 @@ def export(
     topic.require_data()
     with replacing(file) as draft, topic.exclusive():
         unfinished = warn_of_unfinished(topic)
-        settle(topic)
+        refresh_derived(topic)
         progress("Reading users", 0, None)
         users = listing.users_by_number(topic, what.with_rate)
         if suffix in NETWORK_WRITERS or what.content is Content.TARGETS:

@@ -10,12 +10,12 @@ from analytics.choices import Goal, Search
 from analytics.study.scope import Scope, goal_of, recorded
 from graph.analyses import analyses
 from graph.arguments import AnyPath, as_path
+from graph.derived import refresh_derived
 from graph.jobs import Cursors, JobRun, Status
 from graph.loads import unfinished_loads
 from graph.lookup import find_users
 from graph.progress import Progress, silent
 from graph.runs import Run, runs
-from graph.settle import settle
 from graph.spelling import spelled
 from graph.topic import Topic
 from ingest.classifier.scoring import score
@@ -152,7 +152,7 @@ class _Pipeline:
     def _once(self, planned: Planned, stored: Callable[[], object]) -> Outcome:
         """Do the work, unless the data and what is `stored` are as it last left them."""
         key = _key(planned)
-        settle(self._topic)
+        refresh_derived(self._topic)
         revision = self._topic.state().revision
         if self._done[key] == {"revision": revision, "stored": fingerprint(stored())}:
             return _UNCHANGED

@@ -53,7 +53,7 @@ def json_grids(document: Document, sample: Sequence[Any]) -> list[Grid]:
         if members := [key for key in RECORD_LISTS if _holds_records(first.get(key))]:
             tables = {key: partial(_within, document, partial(_member, key)) for key in members}
         elif len(sample) == 1 and first and all(isinstance(v, list | dict) for v in first.values()):
-            tables = {"": partial(_within, document, _turned)}
+            tables = {"": partial(_within, document, _transposed)}
     return [
         Grid(
             f"{stream.name} [{key}]" if len(tables) > 1 else stream.name,
@@ -93,7 +93,7 @@ def _member(key: str, wrapper: dict[str, Any]) -> list[Any]:
     return records
 
 
-def _turned(table: dict[str, Any]) -> list[Any]:
+def _transposed(table: dict[str, Any]) -> list[Any]:
     """The rows of an object that is keyed by column, as pandas writes it, or by user."""
     if len(table) > limits.COLUMNS or header_score(list(table), AS_DETECTED) < min(len(table), 2):
         return [

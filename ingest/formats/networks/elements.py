@@ -11,11 +11,11 @@ from graph.progress import Progress, silent
 from graph.records import Follows
 from ingest.formats.decoding import Text
 from ingest.formats.errors import BadRecord, Damage, FormatError, NotData, quoted
-from ingest.formats.networks.naming import Naming, Roll
+from ingest.formats.networks.naming import Naming, NodeNames
 from ingest.formats.options import Kind, ReadOptions
 from ingest.formats.reading import UNDIRECTED, Input, direction, rejection
 from ingest.formats.references import parse_id
-from ingest.formats.relations import RELATIONS, Way, omitted_edges, relation_key
+from ingest.formats.relations import RELATIONS, Direction, omitted_edges, relation_key
 from ingest.formats.tables import names
 from ingest.formats.tables.grid import Batch, Grid, keyed
 from ingest.formats.tables.names import candidates
@@ -57,21 +57,21 @@ Elements = Callable[[Text, Progress], Iterator[Node | Edge]]
 
 
 def network_input(text: Text, name: str, elements: Elements, options: ReadOptions) -> Input:
-    """A first pass settles how the nodes are named. Then they are read, and then the edges."""
+    """A first pass decides how the nodes are named. Then they are read, and then the edges."""
     stream, read = text.stream, partial(elements, text)
-    roll, first_edge = _survey(stream.name, read(silent), options)
-    naming = roll.naming(stream.name)
+    node_names, first_edge = _first_pass(stream.name, read(silent), options)
+    naming = node_names.naming(stream.name)
     undirected = first_edge is not None and not first_edge.directed
     note = UNDIRECTED if undirected else direction("source", "target", options.reverse)
 
     def nodes(progress: Progress) -> Iterator[Batch | Rejection]:
-        return keyed(islice(_users(read(progress), naming), roll.count))
+        return keyed(islice(_users(read(progress), naming), node_names.count))
 
     grid = Grid(stream.name, name, stream.size, nodes)
     as_users = replace(
         options, kind=Kind.USERS, owner=None, columns={**options.columns, "id": "id"}
     )
-    users = table_input([(grid, grid.sample())], as_users) if roll.count else None
+    users = table_input([(grid, grid.sample())], as_users) if node_names.count else None
 
     def items(progress: Progress) -> Iterator[Item]:
         if users:
@@ -91,25 +91,25 @@ def network_input(text: Text, name: str, elements: Elements, options: ReadOption
     )
 
 
-def _survey(
+def _first_pass(
     source: str, elements: Iterator[Node | Edge], options: ReadOptions
-) -> tuple[Roll, Edge | None]:
+) -> tuple[NodeNames, Edge | None]:
     """The nodes' names and the first edge. Raises if not even one element can be read."""
-    roll, first_edge = Roll(options.columns.get("id")), None
+    node_names, first_edge = NodeNames(options.columns.get("id")), None
     try:
         for element in elements:
             if isinstance(element, Node):
-                roll.add(element.key, element.alias, element.attributes)
+                node_names.add(element.key, element.alias, element.attributes)
             elif first_edge is None:
                 first_edge = element
     except Damage as damage:
-        if not (roll.count or first_edge):
+        if not (node_names.count or first_edge):
             raise FormatError(
                 f"{source} cannot be read: at line {damage.line}, {damage}."
             ) from None
-    if not (roll.count or first_edge):
+    if not (node_names.count or first_edge):
         raise NotData(f"{source} holds no nodes or edges. Check the export that wrote it.")
-    return roll, first_edge
+    return node_names, first_edge
 
 
 def _users(elements: Iterator[Node | Edge], naming: Naming) -> Iterator[tuple[int, dict[str, str]]]:
@@ -166,11 +166,11 @@ def _follows(
             except BadRecord as error:
                 yield rejection(source, edge.line, error, f"{edge.source},{edge.target}")
                 continue
-            if (way is Way.BACKWARD) != options.reverse:
+            if (way is Direction.BACKWARD) != options.reverse:
                 follower, followee = followee, follower
             followers.append(follower)
             followees.append(followee)
-            if way is Way.BOTH or not edge.directed:
+            if way is Direction.BOTH or not edge.directed:
                 followers.append(followee)
                 followees.append(follower)
             if len(followers) >= _FOLLOWS_AT_ONCE:

@@ -29,8 +29,8 @@ class Naming:
     warnings: tuple[str, ...] = ()
 
 
-class Roll:
-    """Takes down the names that each node could go by."""
+class NodeNames:
+    """Collects the names that each node could go by."""
 
     def __init__(self, given: str | None) -> None:
         self.count = 0

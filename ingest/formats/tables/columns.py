@@ -73,7 +73,7 @@ class Columns:
 
 
 def choose_accounts(columns: Columns, account: str) -> None:
-    """Settle which columns hold the id (the field `account`), the handle and the display name."""
+    """Decide which columns hold the id (the field `account`), the handle and the display name."""
     _choose_handle(columns)
     _drop_vague_account(columns, account)
     if "handle" not in columns:

@@ -11,7 +11,9 @@ from ingest.formats.tables.table import Table
 from ingest.formats.times import date_orders, is_year_last
 
 
-def settled(table: Table, columns: Mapping[str, int], options: ReadOptions) -> ReadOptions:
+def infer_conventions(
+    table: Table, columns: Mapping[str, int], options: ReadOptions
+) -> ReadOptions:
     """The options, with the date order and decimal mark that the table shows."""
     numbers = (v for f in ("rate", "opinion") if f in columns for v in table.values(columns[f]))
     order = options.date_order

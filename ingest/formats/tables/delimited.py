@@ -165,7 +165,7 @@ class _Parser:
                     rejections.append(rejection(self._source, self.line + done, reason, line))
                 else:
                     numbers.append(self.line + done)
-                    rows.append(self._loosely(line))
+                    rows.append(self._split_leniently(line))
                 done += 1
         self.line += done
         yield Batch(numbers, rows)
@@ -175,7 +175,7 @@ class _Parser:
         """Writers of tab-separated text seldom quote, so there an open quote is just text."""
         return self._separator != "\t" or not line.endswith(("\n", "\r"))
 
-    def _loosely(self, line: str) -> Row:
+    def _split_leniently(self, line: str) -> Row:
         """One line whose quotes are unescaped, escaped by backslashes, or part of the text."""
         cells = self._loose_cell.findall(self._separator + line.rstrip("\r\n"))
         return [re.sub(r'[\\"]"', '"', inside) or bare for inside, bare in cells]

@@ -6,7 +6,7 @@ from itertools import compress
 
 from ingest.formats.options import ReadOptions
 from ingest.formats.references import are_ordinary, parse_handle, parse_id
-from ingest.formats.relations import RELATIONS, Way, omitted_edges, relation_key
+from ingest.formats.relations import RELATIONS, Direction, omitted_edges, relation_key
 from ingest.formats.tables.grid import Batch, Row, is_blank, is_comment
 from ingest.formats.tables.layout import Layout
 from ingest.formats.tables.names import ENDS
@@ -41,9 +41,9 @@ class FollowReader(RowReader):
             else "@" + parse_handle(cells[f"{end}_handle"], f"{end}_handle")
             for end in ENDS
         )
-        if way is Way.BOTH:
+        if way is Direction.BOTH:
             return [(source, target), (target, source)]
-        return [(source, target) if way is Way.FORWARD else (target, source)]
+        return [(source, target) if way is Direction.FORWARD else (target, source)]
 
     def all_ends(self, batch: Batch) -> _Ends | None:
         """What `ends` would give for these rows, as two lists, if none of them needs care."""
@@ -65,20 +65,20 @@ class FollowReader(RowReader):
         kinds = list(zip(said.get("relation", unsaid), said.get("edge_type", unsaid), strict=True))
         ways = {kind: self._way(*kind, count) for kind, count in Counter(kinds).items()}
 
-        def going(way: Way) -> list[bool]:
+        def going(way: Direction) -> list[bool]:
             chosen = {kind for kind, its in ways.items() if its and way in its}
             return list(map(chosen.__contains__, kinds))
 
-        forward, backward = going(Way.FORWARD), going(Way.BACKWARD)
+        forward, backward = going(Direction.FORWARD), going(Direction.BACKWARD)
         return (
             [*compress(sources, forward), *compress(targets, backward)],
             [*compress(targets, forward), *compress(sources, backward)],
         )
 
-    def _way(self, relation: str | None, edge_type: str | None, rows: int = 1) -> Way | None:
+    def _way(self, relation: str | None, edge_type: str | None, rows: int = 1) -> Direction | None:
         """Which way these rows go. If they are no follows, they are counted."""
-        way = Way.FORWARD if relation is None else self._relations.get(relation_key(relation))
+        way = Direction.FORWARD if relation is None else self._relations.get(relation_key(relation))
         if way is None:
             self._other_edges[relation_key(relation or "")] += rows
             return None
-        return Way.BOTH if edge_type and relation_key(edge_type) == "undirected" else way
+        return Direction.BOTH if edge_type and relation_key(edge_type) == "undirected" else way

@@ -12,7 +12,7 @@ from ingest.formats.errors import FormatError, NotData
 from ingest.formats.options import Kind, ReadOptions
 from ingest.formats.reading import UNDIRECTED, Input, direction
 from ingest.formats.tables.advice import likely_columns, unknown_header
-from ingest.formats.tables.conventions import settled
+from ingest.formats.tables.conventions import infer_conventions
 from ingest.formats.tables.follow_rows import FollowReader
 from ingest.formats.tables.grid import SAMPLE_ROWS, Batch, Readings, is_comment
 from ingest.formats.tables.headerless import headerless_layout
@@ -56,7 +56,7 @@ def owns_workbook(readings: Readings, options: ReadOptions) -> bool:
 
 
 def _input(table: Table, layout: Layout, options: ReadOptions) -> Input:
-    grid, chosen = table.grid, settled(table, layout.columns, options)
+    grid, chosen = table.grid, infer_conventions(table, layout.columns, options)
     directions = [UNDIRECTED] if layout.undirected else _directions(table, layout, options)
     notes = [*grid.notes, *directions, *layout.notes]
     if layout.tool.name:

@@ -4,7 +4,7 @@ import re
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 
-from ingest.formats.relations import Way
+from ingest.formats.relations import Direction
 from ingest.formats.tables.names import Names, header_keys, normal
 
 _Headers = Mapping[str, str]
@@ -34,7 +34,7 @@ class Tool:
     # By field: a pattern for the whole cell, and what such a cell stands for.
     rewrites: Mapping[str, tuple[str, str]] = field(default_factory=dict)
     # Relations that mean something else here than usual. `None` is no follow.
-    relations: Mapping[str, Way | None] = field(default_factory=dict)
+    relations: Mapping[str, Direction | None] = field(default_factory=dict)
     # Rows with no account or no text are ordinary here, so they are counted and not rejected.
     has_gaps: bool = False
     # A text is a JSON string; a list of whole posts; or a list of the pieces of one post.
@@ -154,7 +154,7 @@ TOOLS = (
         },
         follows={},
         # Its edges point from the follower, whichever of the two lists they came from.
-        relations={"follower": Way.FORWARD},
+        relations={"follower": Direction.FORWARD},
         has_gaps=True,
         owns_workbook=True,
     ),

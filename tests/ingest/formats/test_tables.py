@@ -234,7 +234,7 @@ def test_an_oversized_row_costs_only_itself(read, monkeypatch):
     assert (found.texts, found.rejected_lines) == (["a", "b"], [3])
 
 
-def test_the_date_order_is_settled_by_the_whole_file(read):
+def test_the_date_order_is_inferred_from_the_whole_file(read):
     doubtful = "user_id,text,date\n" + "1,a,01/02/2024\n" * 1500
     with pytest.raises(FormatError, match="`date_order="):
         read(doubtful)
@@ -242,7 +242,7 @@ def test_the_date_order_is_settled_by_the_whole_file(read):
     assert read(doubtful + "1,a,13/02/2024\n").tweets[0].created_at.month == 2
 
 
-def test_the_decimal_mark_is_settled_by_the_other_numbers(read):
+def test_the_decimal_mark_is_inferred_from_the_other_numbers(read):
     assert [user.rate for user in read("id;rate\n1;1,234\n2;0,5\n3;1.234\n").users] == [
         1.234,
         0.5,

@@ -1,7 +1,8 @@
 """Users' derived properties: posting rates, and opinions from their tweets.
 
 A write that outdates them leaves a mark in the same transaction, so a command that is killed
-before it settles loses nothing: the next one finds the marks.
+before it recomputes them loses nothing: the next one finds the marks. They are the stored
+properties `User.unsettled` and `Topic.rates_outdated`.
 """
 
 from collections import Counter
@@ -22,7 +23,7 @@ WITH u, COUNT {{ (u)-[:POSTED]->() }} AS posts
 {_SET_RATE}
 """
 # Rounding keeps the mean the same in whatever order the tweets were stored.
-SETTLE_MARKED = f"""
+REFRESH_MARKED = f"""
 MATCH (u:User {{topic: $topic, unsettled: true}}) USING INDEX SEEK u:User(topic, unsettled)
 WITH u LIMIT $limit
 CALL (u) {{
@@ -30,7 +31,7 @@ CALL (u) {{
 }}
 {_SET_RATE}
 SET u.text_opinion = mean, u.opinion = coalesce(u.given_opinion, mean), u.unsettled = null
-RETURN count(u) AS settled
+RETURN count(u) AS users
 """
 WHAT_IS_MARKED = """
 MATCH (t:Topic {name: $topic, format: $format})
@@ -58,13 +59,13 @@ SET t.tweet_days = $days, t.tweets_per_day = $counts, t.days = $span
 """
 
 
-def settle(topic: Topic) -> None:
+def refresh_derived(topic: Topic) -> None:
     """Bring every user's `tweet_count`, `rate`, `text_opinion` and `opinion` up to date."""
     if not any(any(row.values()) for row in topic.read(WHAT_IS_MARKED)):
         return
     with topic.exclusive():
         days = topic.state().days
-        while topic.write(SETTLE_MARKED, limit=_USERS_PER_TRANSACTION, days=days)[0]["settled"]:
+        while topic.write(REFRESH_MARKED, limit=_USERS_PER_TRANSACTION, days=days)[0]["users"]:
             pass
         if topic.read(WHAT_IS_MARKED)[0]["rates"]:
             for users in batches(

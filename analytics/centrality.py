@@ -4,15 +4,16 @@ import logging
 from dataclasses import dataclass
 
 import numpy as np
+from scipy import sparse
 
 from analytics.arrays import Floats, Indices, Mask
 from analytics.choices import require_positive
 from analytics.model import Model
 from analytics.ranking import contenders, leading
 from analytics.screening import Screen
-from analytics.solver.product import LANES
 from analytics.state import State
 from graph.progress import Progress, silent
+from graph.spelling import setting
 
 log = logging.getLogger(__name__)
 
@@ -39,7 +40,7 @@ def centrality(model: Model, top: int = 20, progress: Progress = silent) -> Cent
     It is (sᵢ/Zᵢᵢ - 1)/(n - 1) for a solved user, or 0 if there is only one, and (Fᵀs)ᵢ/n for a
     stubborn user, as in Hunter and Zaman's Theorem 1. Ties go to the smaller id.
     """
-    require_positive("--top", top)
+    require_positive(setting("top"), top)
     return most_central(model, model.state, ~model.unreachable, top, progress)
 
 
@@ -60,13 +61,12 @@ def most_central(
         exact[model.stubborn] = state.sums.slack <= _EXACT_SLACK
 
     def solve_for(users: Indices) -> int:
-        for user in users[model.stubborn[users]]:
-            weights = network.follows @ np.eye(1, network.size, user)[0] * network.rates[user]
-            hic[user], exact[user] = system.solve(weights[model.members]).mean(), True
+        if len(stubborn := users[model.stubborn[users]]):
+            heard = network.follows[:, stubborn][model.members].T.tocsr()
+            pulls = sparse.diags_array(network.rates[stubborn]) @ heard
+            hic[stubborn], exact[stubborn] = system.solve_each(pulls).mean(axis=1), True
         places = model.places[users[model.solved[users]]]
-        return int(model.stubborn[users].sum()) + sum(
-            len(part) for part, _ in state.columns(places)
-        )
+        return len(stubborn) + sum(len(part) for part, _ in state.columns(places))
 
     solves = 1
     if system.size <= _ALL_EXACT_UP_TO:
@@ -77,7 +77,7 @@ def most_central(
         hic[model.members] = (others_moved / max(system.size - 1, 1)).clip(0, 1)
         exact[model.members] = ~np.isnan(state.reach)
         ranked = np.where(among, hic, np.nan)
-        users = contenders(ranked, exact, network.id_ranks, count, LANES)
+        users = contenders(ranked, exact, network.id_ranks, count, system.batch)
         if not len(users):
             break
         if screen.tighten(model.places[users[0]]):

@@ -10,6 +10,7 @@ from analytics.arrays import Floats
 from analytics.choices import DEFAULT_THRESHOLD, Placement, require_fraction
 from analytics.model import Model
 from analytics.state import ERROR_LIMIT, count_above
+from graph.spelling import setting
 
 
 @dataclass(frozen=True, eq=False)
@@ -46,7 +47,7 @@ def equilibrium(
     >>> equilibrium(build_model(gallery.path(3))).opinions.round(6).tolist()
     [0.0, 0.25, 0.5, 0.75, 1.0]
     """
-    require_fraction("--threshold", threshold)
+    require_fraction(setting("threshold"), threshold)
     state = model.state_with(placements)
     correlation, p_value = pearson(state.opinions, model.network.opinions[model.members])
     return Equilibrium(

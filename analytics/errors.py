@@ -1,6 +1,7 @@
 """The ways in which the model can fail to give an answer."""
 
 from graph.errors import StubbornError
+from graph.spelling import setting
 
 
 class NetworkError(StubbornError):
@@ -26,5 +27,5 @@ class ConvergenceError(StubbornError):
         super().__init__(
             f"The opinions could not be computed to a proven accuracy: {finding}. Some group of "
             "users hears almost nothing from any stubborn user. Check for rates that are extremely "
-            "small or large, or make more users stubborn with --stubborn-share."
+            f"small or large, or make more users stubborn with {setting('stubborn_share')}."
         )

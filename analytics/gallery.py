@@ -1,5 +1,7 @@
 """Generated networks for tests, examples and benchmarks. Each has its stubborn flags set."""
 
+from dataclasses import replace
+
 import numpy as np
 from scipy import sparse
 
@@ -90,6 +92,18 @@ def debate(
         opinions=np.abs(camps - from_pole),
         flags=stubborn,
     )
+
+
+def circles(users: int, stubborn_share: float = 0.02, seed: int = 0) -> Network:
+    """A network that mixes slowly, as real ones do: close circles of 30, and very unequal rates."""
+    random = np.random.default_rng(seed)
+    follower = np.repeat(np.arange(users), 6)
+    nearby = (follower // 30 * 30 + random.integers(30, size=len(follower))) % users
+    anyone = random.integers(users, size=len(follower))
+    followee = np.where(random.random(len(follower)) < 0.95, nearby, anyone)
+    follows = sparse.csr_array((np.ones(len(follower)), (follower, followee)), (users, users))
+    network = debate(follows, np.arange(users) // 30 % 2, stubborn_share, seed)
+    return replace(network, rates=random.lognormal(0, 1.5, users))
 
 
 def weak_cluster(users: int, weak_rate: float, followees: int = 10, seed: int = 0) -> Network:

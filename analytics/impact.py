@@ -5,15 +5,17 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from analytics.arrays import Floats, Indices, Mask
+from analytics.arrays import LANES, Floats, Indices, Mask
 from analytics.centrality import stubborn_hic
 from analytics.choices import DEFAULT_THRESHOLD, require_fraction, require_positive
 from analytics.errors import NoEquilibriumError
 from analytics.model import Model, assemble
 from analytics.ranking import contenders, leading
-from analytics.state import count_above, settle
+from analytics.solver.threads import parallel_map
+from analytics.state import count_above, solve_state
 from graph.errors import UsageError
 from graph.progress import Progress, silent
+from graph.spelling import setting
 
 
 @dataclass(frozen=True)
@@ -66,12 +68,12 @@ def impact(
     model: Model, ids: Iterable[str], threshold: float = DEFAULT_THRESHOLD, top: int = 20
 ) -> Impact:
     """Compare the equilibrium with and without these accounts. Other users stay as stubborn."""
-    require_fraction("--threshold", threshold)
-    require_positive("--top", top)
+    require_fraction(setting("threshold"), threshold)
+    require_positive(setting("top"), top)
     network = model.network
     removed = np.unique(network.positions(ids))
     if not len(removed):
-        raise UsageError("No account was named. Give --user, --bots or --from.")
+        raise UsageError("No account was named. Name at least one to remove.")
     before = model.everyone(model.state.opinions)
     try:
         after, compared, error_bound = _without(model, removed)
@@ -79,7 +81,7 @@ def impact(
         raise NoEquilibriumError(
             f"Without these {len(removed):,} accounts no user is reached by a stubborn user, so "
             "there is no equilibrium to compare with. Remove fewer accounts, or make more users "
-            "stubborn with --stubborn-share."
+            f"stubborn with {setting('stubborn_share')}."
         ) from error
     error_bound = max(error_bound, model.state.error_bound)
     shifts = np.abs(after - before)
@@ -111,7 +113,7 @@ def rank_removals(
     stubborn opinion. One solve gives that for all, so only those who could make the list get a
     solve of their own. Accounts in `among` that are not stubborn are passed over.
     """
-    require_positive("--top", top)
+    require_positive(setting("top"), top)
     network, (low, high) = model.network, model.span
     eligible = model.stubborn.copy()
     if among is not None:
@@ -122,24 +124,30 @@ def rank_removals(
     sizes = np.where(eligible, hic * furthest / (1 - model.state.sums.slack), np.nan)
     exact = np.zeros(network.size, bool)
     removals: dict[int, Removal] = {}
-    while len(users := contenders(sizes, exact, network.id_ranks, top, 1)):
-        progress("Removing accounts", len(removals), None)
-        user = int(users[0])
+
+    def remove(user: int) -> Removal:
         try:
-            after, compared, _ = _without(model, users)
+            after, compared, _ = _without(model, np.array([user]))
             effect, remaining = float((after - before)[compared].mean()), int(compared.sum())
         except NoEquilibriumError:
             effect, remaining = None, 0
-        removals[user] = Removal(
+        return Removal(
             id=network.ids[user],
             opinion=float(network.opinions[user]),
             hic=float(hic[user]),
             effect=effect,
             became_unreachable=model.system.size - remaining,
         )
-        exact[user] = True
-        if effect is not None:
-            sizes[user] = abs(effect)
+
+    # Sweeps keep to one core, so each core takes an account. Other solves share their products.
+    at_once = model.system.batch // LANES
+    while len(users := contenders(sizes, exact, network.id_ranks, top, at_once)):
+        still_needed = int((~exact[leading(sizes, network.id_ranks, top)]).sum())
+        progress("Removing accounts", len(removals), len(removals) + still_needed)
+        for user, removal in zip(users, parallel_map(remove, users.tolist()), strict=True):
+            removals[user], exact[user] = removal, True
+            if removal.effect is not None:
+                sizes[user] = abs(removal.effect)
     progress("Removing accounts", len(removals), len(removals))
     return tuple(removals[user] for user in leading(sizes, network.id_ranks, top))
 
@@ -151,9 +159,10 @@ def _without(model: Model, removed: Indices) -> tuple[Floats, Mask, float]:
     rates[removed], stubborn[removed] = 0, True
     opinions = model.network.opinions.copy()
     opinions[removed] = 0
-    reduced = assemble(replace(model.network, rates=rates, opinions=opinions), model.rule, stubborn)
-    guess = model.state.opinions[model.places[reduced.members]]
-    state = settle(reduced.system, reduced.pull, reduced.span, guess)
+    network = replace(model.network, rates=rates, opinions=opinions)
+    reduced = assemble(network, model.rule, stubborn, wider=model)
+    guess = model.state.solution[model.places[reduced.members]]
+    state = solve_state(reduced.system, reduced.pull, reduced.span, guess)
     after = reduced.everyone(state.opinions)
     after[removed] = np.nan
     return after, reduced.solved, state.error_bound

@@ -12,15 +12,17 @@ from scipy.sparse.csgraph import breadth_first_order
 from analytics.arrays import Floats, Indices, Mask
 from analytics.choices import Placement, StubbornRule
 from analytics.errors import NoEquilibriumError
-from analytics.network import Network, some
+from analytics.network import Network, quoted_ids
 from analytics.solver.product import Product
 from analytics.solver.system import System
-from analytics.state import State, settle
-from analytics.stubborn import SHARE_HINT, choose_stubborn
+from analytics.state import State, solve_state
+from analytics.stubborn import choose_stubborn, interval_settings, share_hint
+from graph.spelling import action, setting
 
 log = logging.getLogger(__name__)
 
 _SAMPLE_STRIDE = 16
+_SHORT_ROW = 32
 
 
 @dataclass(frozen=True, eq=False)
@@ -46,7 +48,7 @@ class Model:
     @property
     def agent_rate(self) -> float:
         """An agent's rate unless another is chosen: the mean rate of the solved users."""
-        return float(self.system.rates.mean())
+        return float(self.network.rates[self.members].mean())
 
     @cached_property
     def span(self) -> tuple[float, float]:
@@ -60,7 +62,7 @@ class Model:
         network = self.network
         middle = sum(self.rule.edges if self.rule.share is None else self.span) / 2
         upper = self.stubborn & (network.opinions > middle)
-        heard = Product(network.follows)(upper.astype(float), network.rates)[self.members]
+        heard = Product(network.follows, network.rates)(upper.astype(float))[self.members]
         return not heard.any() or np.array_equal(heard, self.system.anchors)
 
     @cached_property
@@ -84,7 +86,7 @@ class Model:
     @cached_property
     def state(self) -> State:
         """The equilibrium without agents."""
-        return settle(self.system, self.pull, self.span)
+        return solve_state(self.system, self.pull, self.span)
 
     def state_with(self, placements: Sequence[Placement]) -> State:
         """The equilibrium with these agents. Those whose target is not solved have no effect."""
@@ -100,7 +102,7 @@ class Model:
             else:
                 idle.append(placement.id)
         if idle:
-            log.warning("Agents have no effect on users who are not solved: %s.", some(idle))
+            log.warning("Agents have no effect on users who are not solved: %s.", quoted_ids(idle))
         for agent in (0, 1):
             if weights[agent].any():
                 state = state.with_agent(agent, weights[agent, self.members])
@@ -133,41 +135,60 @@ def build_model(network: Network, rule: StubbornRule = StubbornRule()) -> Model:
         log.warning(
             "Only one side has stubborn users whom anyone follows, so every solved user ends on "
             "that side. For two sides, choose another rule: %s.",
-            SHARE_HINT,
+            share_hint(),
         )
     return model
 
 
-def assemble(network: Network, rule: StubbornRule, stubborn: Mask) -> Model:
-    """The model in which these users, chosen by `rule`, are stubborn."""
+def assemble(
+    network: Network, rule: StubbornRule, stubborn: Mask, wider: Model | None = None
+) -> Model:
+    """The model in which these users, chosen by `rule`, are stubborn.
+
+    A `wider` model saves work. It must have the same follows, and solve all of these solved users
+    with the same rates.
+    """
     if stubborn.all():
         raise NoEquilibriumError(
             f"All {network.size:,} users are stubborn, so no opinion is left to solve for. Narrow "
-            "--stubborn-below and --stubborn-above, or give a small --stubborn-share."
+            f"{interval_settings()}, or give a small {setting('stubborn_share')}."
         )
-    everyone = Product(network.follows)
-    anchors = everyone(stubborn.astype(float), network.rates)
+    everyone = Product(network.follows, network.rates)
+    anchors = everyone(stubborn.astype(float))
     solved = _reached(network, ~stubborn, anchors > 0)
     if not solved.any():
         raise NoEquilibriumError(
             f"Nobody follows a stubborn user who posts ({stubborn.sum():,} of {network.size:,} "
             "users are stubborn), so there is no equilibrium. Ingest the follows, check their "
-            "direction (ingest --reverse), or make more users stubborn with --stubborn-share."
+            f"direction ({action('ingest', reverse=True)}), or make more users stubborn with "
+            f"{setting('stubborn_share')}."
         )
-    members = _most_followed_first(network, solved)
-    pull = everyone(np.where(stubborn, network.opinions, 0), network.rates)[members]
-    product = Product(network.follows[members][:, members])
-    rates, anchors = network.rates[members], anchors[members]
-    totals = anchors + product(np.ones(len(rates)), rates)
-    system = System(product, rates, anchors, totals)
+    start = None
+    if wider is None:
+        members = _in_product_order(network, solved)
+    else:
+        kept = np.flatnonzero(solved[wider.members])
+        members, start = wider.members[kept], wider.system.warm_start(kept)
+    if wider is not None and len(members) == wider.system.size:
+        product = wider.system.product
+    else:
+        product = everyone.among(members)
+    pull = everyone(np.where(stubborn, network.opinions, 0))[members]
+    system = System(product, anchors[members], start)
     return Model(network, rule, stubborn, solved, members, system, pull)
 
 
-def _most_followed_first(network: Network, solved: Mask) -> Indices:
-    """In this order, the values that products read most often share the processor's cache."""
-    sampled = np.bincount(network.follows.indices[::_SAMPLE_STRIDE], minlength=network.size)
-    members = np.flatnonzero(solved)
-    return members[np.argsort(-np.log2(1 + sampled[members]).astype(np.int8), kind="stable")]
+def _in_product_order(network: Network, solved: Mask) -> Indices:
+    """The most followed users first, and among those alike, the ones who follow fewest.
+
+    The values that products read most often then share the processor's cache, and short rows of
+    equal length come together, so that it predicts where each ends.
+    """
+    follows, members = network.follows, np.flatnonzero(solved)
+    sampled = np.bincount(follows.indices[::_SAMPLE_STRIDE], minlength=network.size)[members]
+    popularity = np.log2(1 + sampled).astype(np.int16)
+    lengths = np.diff(follows.indptr)[members].clip(max=_SHORT_ROW).astype(np.int16)
+    return members[np.argsort(lengths - (_SHORT_ROW + 1) * popularity, kind="stable")]
 
 
 def _reached(network: Network, free: Mask, anchored: Mask) -> Mask:

@@ -12,6 +12,7 @@ from scipy import sparse
 
 from analytics.arrays import Floats, Indices, Mask
 from analytics.errors import NetworkError, UnknownUserError
+from graph.arguments import as_text, as_texts
 
 _LARGEST_INDEX = np.iinfo(np.int32).max
 
@@ -123,11 +124,11 @@ class Network:
 
     def positions(self, ids: Iterable[str]) -> Indices:
         """The positions of `ids`, all of which must be users."""
-        names = [ids] if isinstance(ids, str) else [str(name) for name in ids]
+        names = as_texts(ids, "ids")
         if unknown := [name for name in names if name not in self.position_of]:
             raise UnknownUserError(
-                f"The analysed network has no user with id {some(unknown)}. Check the spelling, "
-                "and that the account has a rate or enough tweets."
+                f"The analysed network has no user with id {quoted_ids(unknown)}. Check the "
+                "spelling, and that the account has a rate or enough tweets."
             )
         return np.array([self.position_of[name] for name in names], np.int64)
 
@@ -151,7 +152,7 @@ class Network:
                 raise NetworkError(f"{rule}, and user {self.ids[first]!r} has {values[first]}.")
 
 
-def some(ids: Sequence[str] | NDArray[np.object_]) -> str:
+def quoted_ids(ids: Sequence[str] | NDArray[np.object_]) -> str:
     """A few ids, for a message."""
     shown = ", ".join(repr(name) for name in ids[:3])
     return shown if len(ids) <= 3 else f"{shown} and {len(ids) - 3:,} more"
@@ -165,12 +166,14 @@ def _id_key(name: str) -> tuple[int, int, str, str]:
 
 
 def _ids(ids: Iterable[object], size: int) -> NDArray[np.object_]:
-    names = [str(name) for name in ids]
+    # NetworkX takes any hashable object as a node, such as a pair of coordinates.
+    several = isinstance(ids, Iterable) and not isinstance(ids, str)
+    names = [str(name) for name in ids] if several else [as_text(ids, "ids")]
     if len(names) != size:
         raise NetworkError(f"There are {len(names):,} ids for {size:,} users.")
     if len(set(names)) < size:
         repeated = [name for name, count in Counter(names).items() if count > 1]
-        raise NetworkError(f"Each user needs an id of their own. Repeated: {some(repeated)}.")
+        raise NetworkError(f"Each user needs an id of their own. Repeated: {quoted_ids(repeated)}.")
     return np.array(names, dtype=object)
 
 

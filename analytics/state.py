@@ -9,7 +9,7 @@ import numpy as np
 from analytics.arrays import Floats, Indices
 from analytics.errors import ConvergenceError
 from analytics.solver.bounds import ColumnSums, column_sums, plain_error_bound, sharp_error_bound
-from analytics.solver.system import ACCURACY, System
+from analytics.solver.system import ACCURACY, EPSILON, System
 
 ERROR_LIMIT = 1e-8
 """No equilibrium is returned unless each opinion is proven to be this close."""
@@ -20,7 +20,7 @@ THRESHOLD_MARGIN = 1e-9
 
 @dataclass(frozen=True, eq=False)
 class State:
-    """The solved users' `opinions`, which satisfy M·opinions = `pull` within `error_bound`.
+    """A `solution` of M·θ = `pull`, with no entry further than `error_bound` from the exact one.
 
     `span` holds the lowest and the highest opinion of the stubborn users and agents.
     """
@@ -28,8 +28,13 @@ class State:
     system: System
     pull: Floats
     span: tuple[float, float]
-    opinions: Floats
+    solution: Floats
     error_bound: float
+
+    @cached_property
+    def opinions(self) -> Floats:
+        """The solution within `span`. Clipping lowers the error, but can raise the residual."""
+        return self.solution.clip(*self.span)
 
     @cached_property
     def sums(self) -> ColumnSums:
@@ -53,30 +58,31 @@ class State:
 
     def with_agent(self, agent: int, weights: Floats, guess: Floats | None = None) -> "State":
         """The equilibrium once each user follows an agent of this opinion with these weights."""
-        return settle(
+        return solve_state(
             self.system.anchored(weights),
             self.pull + agent * weights,
             (min(self.span[0], agent), max(self.span[1], agent)),
-            self.opinions if guess is None else guess,
+            self.solution if guess is None else guess,
         )
 
 
-def settle(
+def solve_state(
     system: System, pull: Floats, span: tuple[float, float], guess: Floats | None = None
 ) -> State:
     """Solve for the equilibrium and prove its accuracy. A `guess` that passes the proof stands."""
     if guess is not None:
-        guess = guess.clip(*span)
-        if (bound := plain_error_bound(system, pull, guess)) <= 5 * ACCURACY:
+        # With a long horizon, no solve could get much below the rounding of the opinions.
+        enough = min(max(5 * ACCURACY, 50 * EPSILON * system.horizon), ERROR_LIMIT)
+        if (bound := plain_error_bound(system, pull, guess)) <= enough:
             return State(system, pull, span, guess, bound)
-    opinions = system.solve(pull, guess).clip(*span)
-    bound = plain_error_bound(system, pull, opinions)
+    solution = system.solve(pull, guess)
+    bound = plain_error_bound(system, pull, solution)
     if not bound <= ERROR_LIMIT:
         with np.errstate(all="ignore"):
-            bound = sharp_error_bound(system, pull, opinions)
+            bound = sharp_error_bound(system, pull, solution)
     if not bound <= ERROR_LIMIT:
         raise ConvergenceError(f"the error could be as large as {bound:.0e}")
-    return State(system, pull, span, opinions, bound)
+    return State(system, pull, span, solution, bound)
 
 
 def count_above(opinions: Floats, threshold: float) -> int:

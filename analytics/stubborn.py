@@ -7,14 +7,24 @@ import numpy as np
 from analytics.arrays import Mask
 from analytics.choices import StubbornRule
 from analytics.errors import NoEquilibriumError
-from analytics.network import Network, some
+from analytics.network import Network, quoted_ids
 from analytics.ranking import leading
+from graph.spelling import action, setting
 
 log = logging.getLogger(__name__)
 
-SHARE_HINT = "--stubborn-share 0.1 takes the most extreme tenth of users on each side"
 # An opinion is a mean of tweets, so 0.1 may arrive as 0.10000000000000002.
 _ROUNDING = 1e-12
+
+
+def share_hint() -> str:
+    """The way out of a rule that leaves a side without stubborn users."""
+    return f"{setting('stubborn_share', 0.1)} takes the most extreme tenth of users on each side"
+
+
+def interval_settings() -> str:
+    """The two settings of the stubborn intervals, for a message."""
+    return f"{setting('stubborn_below')} and {setting('stubborn_above')}"
 
 
 def choose_stubborn(network: Network, rule: StubbornRule) -> Mask:
@@ -23,7 +33,7 @@ def choose_stubborn(network: Network, rule: StubbornRule) -> Mask:
     if np.isnan(opinions).all():
         raise NoEquilibriumError(
             "No user has an opinion. Ingest a table of users with an opinion column, or learn "
-            "opinions from tweets: stubborn label, stubborn train, then stubborn score."
+            f"opinions from tweets: {action('label')}, {action('train')}, then {action('score')}."
         )
     if rule.share is not None:
         return _by_share(network, rule.share)
@@ -37,8 +47,8 @@ def choose_stubborn(network: Network, rule: StubbornRule) -> Mask:
     if not stubborn.any():
         raise NoEquilibriumError(
             f"No user is stubborn: {cause} (opinions run from {np.nanmin(opinions):.3g} to "
-            f"{np.nanmax(opinions):.3g}). Choose --stubborn-below and --stubborn-above, or a "
-            f"share: {SHARE_HINT}."
+            f"{np.nanmax(opinions):.3g}). Choose {interval_settings()}, or a "
+            f"share: {share_hint()}."
         )
     return stubborn
 
@@ -48,8 +58,8 @@ def _by_flag(network: Network, extreme: Mask) -> Mask:
     if (blank := flagged & np.isnan(network.opinions)).any():
         raise NoEquilibriumError(
             f"A stubborn user needs an opinion to keep, and none is known for "
-            f"{some(network.ids[blank])}. Give one, score their tweets with stubborn score, or "
-            f"set the flags aside: {SHARE_HINT}."
+            f"{quoted_ids(network.ids[blank])}. Give one, score their tweets with "
+            f"{action('score')}, or set the flags aside: {share_hint()}."
         )
     added = extreme & np.isnan(network.flags)
     if added.any():
@@ -81,9 +91,10 @@ def _by_share(network: Network, share: float) -> Mask:
         if not stubborn[tied].all():
             log.warning(
                 "The share ends among %d users of opinion %.3g. The %d with the smallest ids are "
-                "stubborn. To treat them alike, use --stubborn-below and --stubborn-above.",
+                "stubborn. To treat them alike, use %s.",
                 tied.sum(),
                 edge,
                 stubborn[tied].sum(),
+                interval_settings(),
             )
     return stubborn

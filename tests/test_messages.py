@@ -32,17 +32,6 @@ NO_MESSAGES = {
     # Where the options' flags are declared.
     "graph/options.py": EVERY_FLAG,
 }
-NOT_CONVERTED = {
-    "analytics/centrality.py",
-    "analytics/equilibrium.py",
-    "analytics/errors.py",
-    "analytics/impact.py",
-    "analytics/model.py",
-    "analytics/stubborn.py",
-    "analytics/targeting/campaign.py",
-    "analytics/targeting/methods.py",
-    "analytics/targeting/pool.py",
-}
 
 
 def literals(tree):
@@ -91,7 +80,7 @@ def test_no_library_string_writes_a_flag_or_a_command():
         f"{file}:{line}: {text}"
         for file, tree in SOURCES.items()
         for line, text in literals(tree)
-        if file not in NOT_CONVERTED and text not in NO_MESSAGES.get(file, ())
+        if text not in NO_MESSAGES.get(file, ())
     ]
     assert found == []
 

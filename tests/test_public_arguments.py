@@ -281,8 +281,6 @@ CASES = {
 }
 # Their keys and values go to Neo4j as they are.
 EXEMPT = {(query, "parameters")}
-# These do not normalise their arguments. One that begins to fails here until it is taken off.
-UNCHECKED = {Network.from_matrix, targeting.what_if, impact.impact, impact.rank_removals}
 
 
 @pytest.fixture(scope="module")
@@ -323,16 +321,7 @@ def test_every_public_argument_that_takes_text_has_a_case():
     assert sorted(map(name_of, found - CASES.keys() - EXEMPT)) == []
 
 
-@pytest.mark.parametrize(
-    "key",
-    [
-        pytest.param(
-            k, marks=pytest.mark.xfail(k[0] in UNCHECKED, reason="not normalised", strict=True)
-        )
-        for k in CASES
-    ],
-    ids=name_of,
-)
+@pytest.mark.parametrize("key", CASES, ids=name_of)
 def test_each_spelling_gives_the_same_and_nonsense_is_refused(key, topics, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     for name, content in FILES.items():

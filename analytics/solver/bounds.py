@@ -9,12 +9,14 @@ from analytics.errors import ConvergenceError
 from analytics.solver.system import ACCURACY, EPSILON, System
 
 _MOST_TERMS = 20
+_MOST_ROUNDS = 12
+_LAST_RISE = 0.01
 
 
 def plain_error_bound(system: System, pull: Floats, opinions: Floats) -> float:
-    """A bound on the largest error of `opinions`, which lie in [0, 1], from one product."""
-    rounding = EPSILON * (system.product.longest_row + 4)
-    return system.horizon * float(np.abs(system.residual(pull, opinions)).max() + rounding)
+    """A bound on the largest error of `opinions`, from one residual."""
+    residual, rounding = system.residual(pull, opinions, ACCURACY / system.horizon)
+    return system.horizon * float((np.abs(residual) + rounding).max())
 
 
 def sharp_error_bound(system: System, pull: Floats, opinions: Floats) -> float:
@@ -24,22 +26,22 @@ def sharp_error_bound(system: System, pull: Floats, opinions: Floats) -> float:
     times what is left no longer matters.
     """
 
-    def through_horizon(source: Floats) -> float:
-        return system.horizon * float((np.abs(source) / system.totals).max())
+    def peel(source: Floats) -> tuple[float, Floats, Floats | float]:
+        rhs = source * system.totals
+        term = system.solve(rhs)
+        residual, rounding = system.residual(rhs, term, 0)
+        return float(np.abs(term).max()), residual, rounding
 
-    residual, rounding = system.careful_residual(pull, opinions)
+    residual, rounding = system.residual(pull, opinions, 0)
     bound = 0.0
     for _ in range(_MOST_TERMS):
-        if through_horizon(residual) <= ACCURACY:
+        if system.horizon * np.abs(residual).max() <= ACCURACY:
             break
-        term = system.elimination.solve(residual)
-        residual, more_rounding = system.careful_residual(residual, term)
-        rounding += more_rounding
-        bound += np.abs(term).max()
-    spread = system.elimination.solve(rounding)
-    left, more_rounding = system.careful_residual(rounding, spread)
+        size, residual, more_rounding = peel(residual)
+        bound, rounding = bound + size, rounding + more_rounding
+    spread, left, more_rounding = peel(np.asarray(rounding))
     left_over = np.abs(residual) + np.abs(left) + more_rounding
-    return float(bound + np.abs(spread).max() + through_horizon(left_over))
+    return float(bound + spread + system.horizon * left_over.max())
 
 
 @dataclass(frozen=True, eq=False)
@@ -57,30 +59,49 @@ class ColumnSums:
 
 def column_sums(system: System, accuracy: float = ACCURACY) -> ColumnSums:
     """s, from one transposed solve."""
-    ones = np.ones(system.size)
-    values = system.solve_transposed(ones, accuracy)
+    values = system.sums(accuracy)
     if system.direct:
         return ColumnSums(values, 0.0)
-    residual, rounding = system.transposed_residual(ones, values)
+    residual, rounding = system.transposed_residual(np.ones(system.size), values)
     slack = float((np.abs(residual) + rounding).max())
     if not slack < 0.5:
         raise ConvergenceError("the users' total influence cannot be bounded")
     return ColumnSums(values, slack)
 
 
+def retracing_floor(system: System) -> Floats:
+    """A lower bound on the diagonal of Z, from the walks that return by retracing their steps.
+
+    Those walks use mutual follows only, and belief propagation sums them. It is exact on a tree.
+    """
+    first, second, forth, back = system.product.mutual_pairs
+    listeners, size = np.r_[first, second], system.size
+    round_trips = np.tile(forth / system.totals[first] * (back / system.totals[second]), 2)
+    # More than the rounding of each sum, which keeps every message below its exact value.
+    whole = 1 + EPSILON * (2 * system.product.counts + 16)
+    messages, escapes = np.zeros(len(listeners)), whole
+    for _ in range(_MOST_ROUNDS):
+        # Message t goes to listeners[t]; the one in the other half goes the other way.
+        messages = round_trips / np.roll(escapes[listeners] + messages, len(first))
+        before, escapes = escapes, whole - np.bincount(listeners, messages, size)
+        if (before <= escapes * (1 + _LAST_RISE)).all():
+            break
+    floor: Floats = 1 / (system.totals * escapes)
+    return floor
+
+
 def diagonal_floor(system: System, landmark: int, sums: ColumnSums) -> Floats:
-    """A lower bound on the diagonal of Z that is tighter than 1 / D, and dearer.
+    """A lower bound on the diagonal of Z that needs an elimination and two solves.
 
     Elimination makes it exact wherever that is direct. Elsewhere it counts the walks that return
     by way of user `landmark`, which are most of those that return within the landmark's cluster.
     """
-    floor = system.elimination.diagonal()
-    if system.elimination.direct:
+    floor = system.preconditioner.elimination.diagonal()
+    if system.preconditioner.elimination.direct:
         return floor
     unit = np.zeros(system.size)
     unit[landmark] = 1
-    ((_, (column,)),) = system.columns(np.array([landmark]))
-    row = system.solve_transposed(unit)
+    column, row = system.solve(unit), system.solve_transposed(unit)
     residual, rounding = system.transposed_residual(unit, row)
     row = np.maximum(row - (np.abs(residual) + rounding).max() * sums.ceiling, 0)
     by_landmark: Floats = column / column[landmark] * row + (1 - unit) / system.totals

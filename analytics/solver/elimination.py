@@ -2,17 +2,20 @@
 
 Each level removes users who have few links and do not follow each other, and joins their followers
 to their followees. As in `dense`, nothing is subtracted. The core that remains is inverted if it is
-small, and iterated on if it is not.
+small. If it is not, a multigrid cycle stands in for its inverse, which makes a preconditioner.
 """
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 from scipy import sparse
 
-from analytics.arrays import Floats, Indices, Mask
+from analytics.arrays import Floats, Indices, Mask, scaled
+from analytics.errors import ConvergenceError
 from analytics.solver.dense import DENSE_LIMIT, inverse
-from analytics.solver.krylov import bicgstab
+from analytics.solver.multigrid import Multigrid
+from analytics.solver.product import Product
 
 SMALL = 400
 """Users up to which a dense inverse is the quickest way to solve."""
@@ -21,8 +24,6 @@ SMALL = 400
 # Chains and trees go first, so that they are gone even if the later stages come to nothing.
 _STAGES = ((9, 0.0005), (64, 0.005), (4096, 0.005))
 _SPARE_FILL = 1_000_000
-_CORE_STEPS = 3000
-_CORE_REDUCTION = 1e-11
 
 
 @dataclass(frozen=True)
@@ -38,14 +39,16 @@ class Elimination:
     """A factorisation of M. It is `direct` where the core is inverted, and solves are final."""
 
     def __init__(self, weights: sparse.csr_array, anchors: Floats) -> None:
-        self._levels, self._core, anchors = _reduce(weights, anchors)
-        self._totals = self._core.sum(axis=1) + anchors
-        self.direct = len(anchors) <= DENSE_LIMIT
+        weights = weights.copy()
+        weights.eliminate_zeros()
+        self._levels, self._core, self._anchors = _reduce(weights, anchors)
+        self._totals: Floats = self._core.sum(axis=1) + self._anchors
+        self.direct = len(self._anchors) <= DENSE_LIMIT
         if self.direct:
-            self._inverse = inverse(self._core.toarray(), anchors)
+            self._inverse = inverse(self._core.toarray(), self._anchors)
 
     def solve(self, rhs: Floats, transposed: bool = False) -> Floats:
-        """Z or its transpose times `rhs`, a vector or a block."""
+        """Z or its transpose times `rhs`, a vector or a block. Rough unless `direct`."""
         own = []
         for level in self._levels:
             gone = rhs[level.gone]
@@ -57,6 +60,8 @@ class Elimination:
             wider[level.kept] = solution
             wider[level.gone] = part + (level.entries.T if transposed else level.exits) @ solution
             solution = wider
+        if self.direct and not np.isfinite(solution).all():
+            raise ConvergenceError("the weights pass the range of floating-point numbers")
         return solution
 
     def diagonal(self) -> Floats:
@@ -82,10 +87,13 @@ class Elimination:
     def _solve_core(self, rhs: Floats, transposed: bool) -> Floats:
         if self.direct:
             return (self._inverse.T if transposed else self._inverse) @ rhs
-        if rhs.ndim == 2:
-            return np.column_stack([self._solve_core(column, transposed) for column in rhs.T])
-        core, totals = self._core.T if transposed else self._core, self._totals
-        return bicgstab(lambda x: x - core @ x / totals, rhs / totals, _CORE_REDUCTION, _CORE_STEPS)
+        if transposed:
+            return self._multigrid.solve(rhs, transposed) / self._totals
+        return self._multigrid.solve(scaled(rhs, 1 / self._totals))
+
+    @cached_property
+    def _multigrid(self) -> Multigrid:
+        return Multigrid(Product(self._core, compiled=True), self._anchors)
 
 
 def _reduce(

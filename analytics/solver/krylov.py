@@ -1,52 +1,58 @@
-"""BiCGSTAB, on one vector or on a whole block as if it were one."""
+"""Preconditioned BiCGSTAB, on one vector or on a whole block as if it were one."""
 
 from collections.abc import Callable
 
 import numpy as np
 
 from analytics.arrays import Floats
+from analytics.solver.threads import check_cancelled
 
 Operator = Callable[[Floats], Floats]
 
 
-def bicgstab(apply: Operator, rhs: Floats, reduction: float, steps: int) -> Floats:
-    """Approach `apply(x) = rhs` until the largest residual falls by `reduction`, or `steps` end.
+def bicgstab(
+    apply: Operator, precondition: Operator, rhs: Floats, reduction: float, steps: int
+) -> Floats | None:
+    """Approach `apply(x) = rhs` until the largest residual falls by `reduction`.
 
-    The caller must check the result. All columns of a block share the method's scalars, so each
-    vector operation is one pass over contiguous memory. SciPy's version is not used because its
-    shadow vector is the right-hand side, which breaks down at once for a unit vector on an acyclic
-    network, and because its BLAS threads compete with those of the product.
+    None if `steps` do not suffice. The residual is the recurrence's own, so the caller must check
+    the result. All columns of a block share the method's scalars, so each vector operation is one
+    pass over contiguous memory. SciPy's version is not used because its shadow vector is the
+    right-hand side, which breaks down at once for a unit vector on an acyclic network, and because
+    its BLAS threads compete with those of the product.
     """
     solution = np.zeros_like(rhs)
     residual, direction, scratch = rhs.copy(), rhs.copy(), np.empty_like(rhs)
     shadow = np.random.default_rng(0).random(rhs.shape, rhs.dtype)
-    goal = reduction * largest(rhs)
+    goal = reduction * _largest(rhs)
     rho = _dot(shadow, residual)
 
     def advance(length: float, along: Floats, image: Floats) -> bool:
+        check_cancelled()
         np.add(solution, np.multiply(along, length, out=scratch), out=solution)
         np.subtract(residual, np.multiply(image, length, out=scratch), out=residual)
-        return not largest(residual) > goal
+        return _largest(residual) <= goal
 
     for _ in range(steps):
-        image = apply(direction)
-        alpha = _ratio(rho, _dot(shadow, image))
-        if not alpha or advance(alpha, direction, image):
+        image = apply(along := precondition(direction))
+        if not (alpha := _ratio(rho, _dot(shadow, image))):
             break
-        smoothed = apply(residual)
-        omega = _ratio(_dot(smoothed, residual), _dot(smoothed, smoothed))
-        if not omega or advance(omega, residual, smoothed):
+        if advance(alpha, along, image):
+            return solution
+        second = apply(along := precondition(residual))
+        if not (omega := _ratio(_dot(second, residual), _dot(second, second))):
             break
+        if advance(omega, along, second):
+            return solution
         previous, rho = rho, _dot(shadow, residual)
         image *= omega
         direction -= image
         direction *= rho / previous * alpha / omega
         direction += residual
-    return solution
+    return None
 
 
-def largest(values: Floats) -> float:
-    """The largest absolute value, or NaN if there is one."""
+def _largest(values: Floats) -> float:
     return float(max(values.max(), -values.min()))
 
 
@@ -56,4 +62,4 @@ def _dot(left: Floats, right: Floats) -> float:
 
 def _ratio(top: float, bottom: float) -> float:
     """Zero where the method has broken down."""
-    return top / bottom if bottom else 0.0
+    return top / bottom if bottom and np.isfinite(top / bottom) else 0.0

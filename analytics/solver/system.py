@@ -1,232 +1,244 @@
 """The matrix M = D - W over the solved users, and solves with it."""
 
-from collections.abc import Iterator
-from functools import cached_property
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 from scipy import sparse
 
-from analytics.arrays import Floats, Indices
+from analytics.arrays import LANES, Floats, Indices, column_sizes, scaled
 from analytics.errors import ConvergenceError
 from analytics.solver.dense import DENSE_LIMIT, inverse
-from analytics.solver.elimination import SMALL, Elimination
-from analytics.solver.krylov import bicgstab, largest
-from analytics.solver.product import LANES, Product
-from analytics.solver.traps import Traps, find_traps
+from analytics.solver.krylov import bicgstab
+from analytics.solver.preconditioner import Kind, Preconditioner
+from analytics.solver.product import Product
+from analytics.solver.threads import parallel_map
 
 ACCURACY = 1e-10
 """What a solve aims at, relative to the size of its answer."""
 
 EPSILON = float(np.finfo(np.float64).eps)
 
-_ROUNDING = 50 * EPSILON  # The least residual that can be asked for, relative to the answer.
-_LONGEST_QUICK_HORIZON = 1e4
-_QUICK_STEPS = 300
-_REFINEMENTS = 12
+_ROUNDS = 30
+_STEPS = {Kind.JACOBI: 100, Kind.MULTIGRID: 100, Kind.ELIMINATION: 3000}
+_TRIAL_STEPS = _STEPS | {Kind.JACOBI: 12}
+_DEEPEST_ROUND = 1e-14
+_LONGEST_HORIZON_IN_SINGLE = 1e6
+_LONGEST_HORIZON_KEPT = 1e7
 
-# Overflow and breakdown leave values that are not finite, which the checks below refuse.
-_unwarned = np.errstate(all="ignore")
+
+@dataclass(frozen=True)
+class WarmStart:
+    """What a similar system found: the preconditioner it needed, and guesses for each user."""
+
+    kind: Kind = Kind.JACOBI
+    visits: Floats | None = None
+    steps: Floats | None = None
 
 
 class System:
-    """W holds the follows among the solved users, each weighted by its followee's rate.
+    """`product` is W, the weighted follows among the solved users.
 
-    A user's `anchor` is the weight of their follows of stubborn users and agents, and their total,
-    on the diagonal of D, is that plus their row of W. With P = D⁻¹W, solves iterate on I - P while
-    that is quick, and turn to elimination for good once it is not.
+    A user's `anchor` is any further weight on the diagonal, such as that of their follows of
+    stubborn users and agents. Their total, in D, is that plus their row of W. Solves iterate on
+    I - P, where P = D⁻¹W.
     """
 
-    def __init__(self, product: Product, rates: Floats, anchors: Floats, totals: Floats) -> None:
-        self.product, self.rates, self.anchors, self.totals = product, rates, anchors, totals
-        self.size = len(rates)
-        self._quick = self.size > SMALL
-        self._traps: Traps | None = None
+    def __init__(self, product: Product, anchors: Floats, start: WarmStart | None = None) -> None:
+        start = start or WarmStart()
+        self.product, self.anchors, self.size = product, anchors, len(anchors)
+        self.totals: Floats = anchors + product.row_sums
+        self.preconditioner = Preconditioner(product, anchors, start.kind, start.visits)
+        self._steps = start.steps
+        self._horizon: float | None = None
 
-    def anchored(self, added: Floats) -> "System":
-        """The system once users follow agents with these weights."""
-        system = System(self.product, self.rates, self.anchors + added, self.totals + added)
-        if self.horizon <= _LONGEST_QUICK_HORIZON:
-            system.horizon = self.horizon  # More anchors can only shorten it.
-        system._quick = self._quick
-        system._traps = self._traps and self._traps.anchored(added)
-        return system
+    @property
+    def rates(self) -> Floats | None:
+        """The weight of a follow of each user, where it depends on the followee alone."""
+        return self.product.rates
 
-    @cached_property
+    @property
     def horizon(self) -> float:
-        """A proven bound on ‖(I - P)⁻¹‖∞: the most follows, on average, to a stubborn user."""
-        ones = np.ones(self.size)
-        steps = self._iterate(ones, None, 0.1, transposed=False) if self._quick else None
-        if steps is not None and steps.max() * 1.12 <= _LONGEST_QUICK_HORIZON:
-            self._traps = find_traps(self.product.follows, self.rates, self.totals, steps)
-            return float(steps.max()) * 1.12  # 1 / (1 - 0.1), and room for rounding
-        self._quick = False
-        steps = self._refine(self.totals, accuracy=0.01)
-        residual, rounding = self.careful_residual(self.totals, steps)
-        shortfall = ((residual + rounding) / self.totals).max()
-        if not shortfall < 0.9:
-            raise ConvergenceError(f"an opinion takes some {steps.max():.0e} follows to spread")
-        return float(steps.max() / (1 - shortfall))
+        """A proven bound on ‖(I - P)⁻¹‖∞: the most follows, on average, to a stubborn user.
+
+        This first, rough solve also finds out whether the network mixes fast enough for Jacobi.
+        """
+        if self._horizon is None:
+            steps = self._solve(self.totals, self._steps, lambda _: 0.1, most_steps=_TRIAL_STEPS)
+            residual, rounding = self.residual(self.totals, steps, 1e-3)
+            shortfall = (residual + rounding).max()
+            if not shortfall < 0.9:
+                raise ConvergenceError(f"an opinion takes some {steps.max():.0e} follows to spread")
+            self._steps, self._horizon = steps, float(steps.max() / (1 - shortfall))
+        return self._horizon
+
+    @property
+    def kind(self) -> Kind:
+        """The preconditioner that the system has needed so far."""
+        _ = self.horizon
+        return self.preconditioner.kind
 
     @property
     def direct(self) -> bool:
         """Whether solves are free of subtraction, and so accurate in every entry."""
-        return not self._is_quick() and self.elimination.direct
+        return self.kind is Kind.ELIMINATION and self.preconditioner.elimination.direct
 
     @property
-    def stiff(self) -> bool:
-        """Whether neither iteration nor elimination is cheap."""
-        return not self._is_quick() and not self.elimination.direct
+    def batch(self) -> int:
+        """How many columns are best solved for at once. Sweeps take a thread for each block."""
+        return 2 * LANES if self.kind is Kind.MULTIGRID else LANES
 
-    @cached_property
-    @_unwarned
-    def elimination(self) -> Elimination:
-        """The factorisation of M, made when first needed."""
-        return Elimination(self._weights(), self.anchors)
+    def warm_start(self, users: Indices | slice = slice(None)) -> WarmStart:
+        """A start for a similar system over these of its users."""
+        kind, guesses = self.kind, (self.preconditioner.visits, self._steps)
+        return WarmStart(kind, *(None if guess is None else guess[users] for guess in guesses))
+
+    def anchored(self, added: Floats) -> "System":
+        """The system with these weights added to the diagonal."""
+        system = System(self.product, self.anchors + added, self.warm_start())
+        if self.horizon <= _LONGEST_HORIZON_KEPT:
+            system._horizon = self.horizon  # More anchors can only shorten it.
+        return system
 
     def solve(self, rhs: Floats, start: Floats | None = None, accuracy: float = ACCURACY) -> Floats:
-        """Z·rhs, for a vector or a block of `LANES` columns whose answers are of the order of 1."""
-        if self._is_quick():
-            tolerance = max(accuracy / self.horizon, _ROUNDING)
-            solution = self._iterate((rhs.T / self.totals).T, start, tolerance, transposed=False)
-            if solution is not None:
-                return solution
-            self._quick = False
-        return self._refine(rhs, accuracy)
+        """Z·rhs, for a vector or a block of `LANES` columns."""
+        tolerance = accuracy / self.horizon
+        return self._solve(rhs, start, lambda sizes: tolerance * sizes)
 
-    def solve_transposed(self, rhs: Floats, accuracy: float = ACCURACY) -> Floats:
+    def solve_transposed(
+        self, rhs: Floats, accuracy: float = ACCURACY, start: Floats | None = None
+    ) -> Floats:
         """Zᵀ·rhs for a vector. It guides searches, which allow for its residual."""
-        if self._is_quick():
-            # The answer's entries add up to as much as size · horizon, which limits the residual.
-            floor = EPSILON * self.size * self.horizon
-            tolerance = max(accuracy, floor) * largest(rhs)
-            visits = self._iterate(rhs, None, tolerance, transposed=True)
-            if visits is not None:
-                return visits / self.totals
-            self._quick = False
-        with np.errstate(all="ignore"):
-            solution = self.elimination.solve(rhs, transposed=True)
-            if not self.direct:
-                residual, _ = self.transposed_residual(rhs, solution)
-                solution += self.elimination.solve(residual, transposed=True)
-        return solution
+        _ = self.horizon
+        return self._solve(rhs, start, lambda _: accuracy * column_sizes(rhs), transposed=True)
+
+    def sums(self, accuracy: float = ACCURACY) -> Floats:
+        """s = Zᵀ1, which also gives the multigrid its best weights."""
+        visits = self.warm_start().visits
+        start = None if visits is None else visits / self.totals
+        sums = self.solve_transposed(np.ones(self.size), accuracy, start)
+        self.preconditioner.reweigh(sums * self.totals)
+        return sums
+
+    def solve_each(self, rows: sparse.csr_array) -> Floats:
+        """Z times each of these rows, as rows."""
+        if rows.shape[0] == 1:
+            return self.solve(rows.toarray()[0])[np.newaxis]
+        if self.kind is Kind.MULTIGRID and not self.preconditioner.visits_solved:
+            self.sums(accuracy=0.1)  # Far less work than it saves on a block.
+
+        def solve_block(first: int) -> Floats:
+            part, rhs = rows[first : first + LANES].tocoo(), np.zeros((self.size, LANES))
+            rhs[part.col, part.row] = part.data
+            return self.solve(rhs).T[: part.shape[0]]
+
+        return np.concatenate(parallel_map(solve_block, range(0, rows.shape[0], LANES)))
 
     def columns(self, users: Indices) -> Iterator[tuple[Indices, Floats]]:
         """Batches of `users`, each with an array that holds Z[:, k] as a row for each user k."""
         if self.size <= DENSE_LIMIT and len(users) > self.size / 4:
-            whole = inverse(self._weights().toarray(), self.anchors)
-            yield users, whole.T[users]
+            yield users, inverse(self.product.matrix.toarray(), self.anchors).T[users]
             return
-        for first in range(0, len(users), LANES):
-            batch = users[first : first + LANES]
-            rhs = np.zeros((self.size, LANES))
-            rhs[batch, np.arange(len(batch))] = self.totals[batch]
-            if len(batch) == 1:
-                solved = self.solve(rhs[:, 0])[np.newaxis]
-            else:
-                solved = self.solve(rhs).T[: len(batch)]
-            yield batch, solved / self.totals[batch, np.newaxis]
+        units, size = sparse.eye_array(self.size, format="csr"), self.batch
+        for first in range(0, len(users), size):
+            batch = users[first : first + size]
+            yield batch, self.solve_each(units[batch])
 
-    def residual(self, rhs: Floats, solution: Floats) -> Floats:
-        """D⁻¹(rhs - M·solution) for a vector."""
-        return (rhs + self.product(solution, self.rates)) / self.totals - solution
+    @np.errstate(all="ignore")
+    def residual(
+        self, rhs: Floats, solution: Floats, tolerance: float
+    ) -> tuple[Floats, Floats | float]:
+        """D⁻¹(rhs - M·solution), and for a vector a bound on the rounding of each entry.
 
-    def careful_residual(self, rhs: Floats, solution: Floats) -> tuple[Floats, Floats]:
-        """rhs - M·solution for a vector, and a bound on the rounding of each entry.
-
-        It adds up differences between neighbours. Those vanish inside a group that agrees, where
-        the plain form would drown a faint anchor in rounding.
+        Where a plain product could round by much more than `tolerance`, or the multigrid has stored
+        the weights anyway, it adds up differences between neighbours. Those vanish inside a group
+        that agrees, where the plain form would drown a faint anchor in rounding.
         """
-        follows = self.product.follows
-        counts = np.diff(follows.indptr)
-        follower = np.repeat(np.arange(self.size), counts)
-        pulls = self.rates[follows.indices] * (solution[follows.indices] - solution[follower])
-        held = self.anchors * solution
-        residual = rhs - held + np.bincount(follower, pulls, self.size)
-        sizes = np.abs(rhs) + np.abs(held) + np.bincount(follower, np.abs(pulls), self.size)
-        return residual, EPSILON * (counts + 4) * sizes
+        scales, size = 1 / self.totals, column_sizes(solution).max()
+        rounding = EPSILON * (int(self.product.counts.max()) + 6) * size
+        if rounding <= 10 * tolerance and self.preconditioner.kind is not Kind.MULTIGRID:
+            own = scaled(rhs, scales)
+            own -= solution
+            return self.product(solution, scales, own), rounding
+        held = scaled(solution, self.anchors)
+        sizes = np.zeros(self.size) if rhs.ndim == 1 else None
+        residual = scaled(rhs - held + self.product.differences(solution, sizes), scales)
+        if sizes is None:
+            return residual, np.nan
+        return residual, 5 * EPSILON * (np.abs(rhs) + np.abs(held) + sizes) * scales
 
     def transposed_residual(self, rhs: Floats, solution: Floats) -> tuple[Floats, Floats]:
-        """rhs - Mᵀ·solution for a non-negative vector, and a bound on each entry's rounding."""
-        followers = self.product.transposed
-        inflow = self.rates * followers(solution, np.ones(self.size))
-        outflow = self.totals * solution
-        terms = np.diff(followers.follows.indptr) + np.diff(self.product.follows.indptr) + 4
-        return rhs + inflow - outflow, EPSILON * terms * np.abs(outflow)
+        """rhs - Mᵀ·solution for a vector and, if that is non-negative, each entry's rounding."""
+        followers, outflow = self.product.transposed, self.totals * solution
+        terms = followers.counts + self.product.counts + 6
+        return followers(solution, own=rhs - outflow), EPSILON * terms * np.abs(outflow)
 
-    def _is_quick(self) -> bool:
-        return self.horizon <= _LONGEST_QUICK_HORIZON and self._quick
+    # Overflow and breakdown leave values that are not finite, which the checks refuse.
+    @np.errstate(all="ignore")
+    def _solve(
+        self,
+        rhs: Floats,
+        start: Floats | None,
+        tolerance_for: Callable[[Floats], Floats | float],
+        transposed: bool = False,
+        most_steps: dict[Kind, int] = _STEPS,
+    ) -> Floats:
+        """Iterative refinement, until each column's residual is within the tolerance for its size.
 
-    def _weights(self) -> sparse.csr_array:
-        follows = self.product.follows
-        weights = sparse.csr_array(
-            (self.rates[follows.indices], follows.indices, follows.indptr), follows.shape, copy=True
-        )
-        weights.eliminate_zeros()
-        return weights
-
-    @_unwarned
-    def _iterate(
-        self, rhs: Floats, start: Floats | None, tolerance: float, transposed: bool
-    ) -> Floats | None:
-        """Solve with I - P or its transpose to this largest residual. None if progress stalls.
-
-        A block's corrections are found in single precision, which halves the memory traffic, and
-        its residuals in double precision, which keeps the accuracy. A round that fails is tried
-        again in double precision, and then without the preconditioner.
+        With a very long horizon, rounding keeps the residual above that, and a column is finished
+        once its corrections no longer matter. A block's corrections are found in single precision,
+        which halves the memory traffic. A round that fails is tried again in double precision, and
+        then with the next preconditioner.
         """
-        top = self.totals.max()
-        product, before, after = self.product, self.rates / top, top / self.totals
-        if transposed:
-            product, before, after = product.transposed, after, before
-
-        def apply(values: Floats) -> Floats:
-            image = product(values, before.astype(values.dtype, copy=False))
-            np.multiply(image.T, after.astype(values.dtype, copy=False), out=image.T)
-            return np.subtract(values, image, out=image)
-
-        def eased(values: Floats) -> Floats:
-            return self._traps.solve(values, transposed) if self._traps else values
-
-        single = rhs.ndim == 2
-        # About as far as one round can truly go in single precision.
-        deepest = float(np.finfo(np.float32).eps) * max(self.horizon / 4, 2) if single else 0
+        single = rhs.ndim == 2 and self.horizon < _LONGEST_HORIZON_IN_SINGLE
         solution: Floats = np.zeros(rhs.shape) if start is None else start.copy()
-        residual = rhs if start is None else rhs - apply(solution)
-        while not (size := largest(residual)) <= tolerance:
-            reduction = max(tolerance / size / 2, deepest if single else 0)
-            scaled = (residual / size).astype(np.float32 if single else float, "C", copy=False)
-            step = bicgstab(lambda values: apply(eased(values)), scaled, reduction, _QUICK_STEPS)
-            closer = solution + size * eased(step)
-            left = rhs - apply(closer)
-            if rhs.ndim == 2:  # A column with large entries meets its rounding before the others.
-                left[:, np.abs(left).max(axis=0) <= _ROUNDING * np.abs(closer).max(axis=0)] = 0
-            if largest(left) <= max(size / 4, tolerance):
-                solution, residual = closer, left
-            elif single:
-                single = False
-            elif self._traps:
-                self._traps = None
+        change: Floats = np.array(np.inf)
+        for _ in range(_ROUNDS):
+            kind = self.preconditioner.kind
+            if kind is Kind.ELIMINATION and self.preconditioner.elimination.direct:
+                return self.preconditioner.elimination.solve(rhs, transposed)
+            if transposed:
+                sizes = column_sizes(solution * self.totals)
+                residual, rounding = self.transposed_residual(rhs, solution)
+                left = column_sizes((np.abs(residual) - rounding).clip(min=0))
+            elif (sizes := column_sizes(solution)).any():
+                residual, _ = self.residual(rhs, solution, float(np.max(tolerance_for(sizes))))
+                left = column_sizes(residual)
             else:
-                return None
-        return solution
+                left = column_sizes(residual := scaled(rhs, 1 / self.totals))
+            tolerance = tolerance_for(np.maximum(sizes, left))
+            finished = (left <= tolerance) | (change <= ACCURACY * sizes)
+            if finished.all():
+                return solution
 
-    @_unwarned
-    def _refine(self, rhs: Floats, accuracy: float) -> Floats:
-        """Solve by elimination, and correct the answer where the core was only iterated on."""
-        if self.elimination.direct:
-            solution = self.elimination.solve(rhs)
-            if np.isfinite(solution).all():
-                return solution
-            raise ConvergenceError("the weights pass the range of floating-point numbers")
-        if rhs.ndim == 2:
-            return np.column_stack([self._refine(column, accuracy) for column in rhs.T])
-        solution = self.elimination.solve(rhs)
-        for _ in range(_REFINEMENTS):
-            correction = self.elimination.solve(self.careful_residual(rhs, solution)[0])
-            solution += correction
-            change, size = largest(correction), largest(solution)
-            if change <= accuracy * size:
-                return solution
-            if not change < size:
+            # Each unfinished column enters the round at the size 1, and each other one at 0.
+            norms = np.where(finished, 0, column_sizes(residual) if transposed else left)
+            unit: Floats = residual * np.where(finished, 0, 1 / norms)
+            wanted = float(np.where(finished, 1, tolerance / norms).min()) / 2
+            # In single precision, the longer the horizon the sooner rounding stops the progress.
+            deepest = max(1e-6, 3e-9 * self.horizon) if single else _DEEPEST_ROUND
+            step = bicgstab(
+                partial(self._apply, kind, transposed),
+                partial(self.preconditioner, kind, transposed),
+                unit.astype(np.float32) if single else unit,
+                max(wanted, deepest),
+                most_steps[kind],
+            )
+            if step is not None:
+                solution += step * (norms / self.totals if transposed else norms)
+                before, change = change, column_sizes(step) * norms
+                if (finished | (change < before / 2)).all():
+                    continue
+            change = np.array(np.inf)
+            if not (single or self.preconditioner.move_on(kind)):
                 break
-        raise ConvergenceError("the iteration does not settle")
+            single = False
+        raise ConvergenceError("the iteration does not converge")
+
+    def _apply(self, kind: Kind, transposed: bool, values: Floats) -> Floats:
+        """I - P or its transpose, times `values`."""
+        product = self.product if kind is Kind.JACOBI else self.product.explicit
+        if transposed:
+            return product.transposed(values / -self.totals, own=values)
+        return product(values, -1 / self.totals, own=values)

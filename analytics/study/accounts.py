@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 
 from analytics.choices import Search
 from analytics.errors import UnknownUserError
-from analytics.network import some
+from analytics.network import quoted_ids
 from analytics.store import Topic, find_users
 from analytics.study.loading import Study
 from graph.arguments import as_texts, optional, set_fields
@@ -40,7 +40,8 @@ def require_users(topic: Topic, references: Collection[str]) -> dict[str, str]:
     found = find_users(topic, references)
     if unknown := [name for name in references if name not in found]:
         raise UnknownUserError(
-            f"The topic {topic.name!r} has no account {some(unknown)}. Give an id or a handle."
+            f"The topic {topic.name!r} has no account {quoted_ids(unknown)}. "
+            "Give an id or a handle."
         )
     return found
 
@@ -64,7 +65,9 @@ def covered_ids(topic: Topic, study: Study, accounts: Accounts) -> list[str]:
             f"or enough tweets. Check the ids, and {setting('min_tweets')}."
         )
     if outside := sorted(ids.difference(covered)):
-        log.warning("With no rate and too few tweets, these have no effect: %s.", some(outside))
+        log.warning(
+            "With no rate and too few tweets, these have no effect: %s.", quoted_ids(outside)
+        )
     return covered
 
 
@@ -80,5 +83,5 @@ def resolve_search(topic: Topic, study: Study, search: Search) -> Search:
 def _known(topic: Topic, references: Collection[str], what: str) -> set[str]:
     found = find_users(topic, references)
     if unknown := [name for name in references if name not in found]:
-        log.warning("The topic has no account for some of the %s: %s.", what, some(unknown))
+        log.warning("The topic has no account for some of the %s: %s.", what, quoted_ids(unknown))
     return set(found.values())

@@ -8,7 +8,7 @@ import numpy as np
 from analytics.arrays import Mask
 from analytics.errors import NetworkError
 from analytics.model import Model, build_model
-from analytics.network import Network, some
+from analytics.network import Network, quoted_ids
 from analytics.store import Basis, Census, Snapshot, Topic, export_network
 from analytics.study.scope import Scope, recorded
 from graph.progress import Progress, silent
@@ -70,7 +70,8 @@ def _require_follows(network: Network, census: Census, scope: Scope) -> None:
     raise NetworkError(
         f"The {links} match no user: none of the {census.follows:,} joins two of the "
         f"{len(ids):,} users with {'an opinion' if census.equal_rates else 'a rate or tweets'} "
-        f"({some(ids)}). Check that all files name accounts by the same ids or handles{fewer}."
+        f"({quoted_ids(ids)}). Check that all files name accounts by the same ids or "
+        f"handles{fewer}."
     )
 
 

@@ -13,6 +13,7 @@ from analytics.ranking import tie_floor
 from analytics.targeting.objectives import Mean, measure_of
 from analytics.targeting.plan import Plan, Target
 from analytics.targeting.pool import Pool
+from graph.spelling import setting
 
 _LEAST_HELP = 1e-13
 
@@ -27,7 +28,7 @@ class Campaign:
         if not self.rate:
             raise TargetError(
                 "No solved user posts, so an agent at their mean rate would be silent. "
-                "Give an --agent-rate."
+                f"Give an {setting('agent_rate')}."
             )
         self.model, self.k = model, k
         self.goal = replace(goal, agent_rate=self.rate)
@@ -65,10 +66,10 @@ class Campaign:
         """Make a pick of a pooled user. Its value comes from a checked equilibrium."""
         before = self.state
         column = pool.column(user)
-        step = (agent - before.opinions[user]) / (1 / self.rate + column[user])
+        step = (agent - before.solution[user]) / (1 / self.rate + column[user])
         weights = np.zeros(len(column))
         weights[user] = self.rate
-        self.state = before.with_agent(agent, weights, before.opinions + step * column)
+        self.state = before.with_agent(agent, weights, before.solution + step * column)
         self._error_bound = max(self._error_bound, self.state.error_bound)
         if agent in self.goal.agents:
             self.open[self.goal.agents.index(agent), user] = False
@@ -80,9 +81,16 @@ class Campaign:
         pool.anchor(user, self.rate)
         pool.drop(np.flatnonzero(~self.open[:, pool.users].any(axis=0)))
 
-    def mean_gain_ceilings(self, sums: Floats, floor: Floats) -> Floats:
-        """Upper bounds on each open pick's gain, from bounds on s and on the diagonal of Z."""
-        gains = np.abs(self.steps(slice(None), floor)[0]) * sums / len(sums)
+    def leverage(self, sums: Floats, diagonal: Floats) -> Floats:
+        """A pick's change of the mean, for each unit between the user's opinion and the agent's.
+
+        A ceiling on s and a floor under the diagonal of Z give a ceiling on it.
+        """
+        return sums / (1 / self.rate + diagonal) / self.state.system.size
+
+    def mean_gains(self, leverage: Floats) -> Floats:
+        """Each pick's gain for the mean, given every user's leverage; -inf if it is not open."""
+        gains = np.abs(self.goal.agents[0] - self.state.opinions) * leverage
         return np.where(self.open[0], gains, -np.inf)
 
     def tighten_cap(self, ceilings: Floats) -> None:

@@ -6,11 +6,10 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 from threadpoolctl import ThreadpoolController
 
-from analytics.arrays import Indices, Mask
+from analytics.arrays import LANES, Indices, Mask
 from analytics.ranking import contenders, leading
 from analytics.screening import Screen
 from analytics.solver.bounds import column_sums
-from analytics.solver.product import LANES
 from analytics.solver.system import ACCURACY
 from analytics.targeting.campaign import Campaign
 from analytics.targeting.pool import Pool
@@ -21,9 +20,10 @@ log = logging.getLogger(__name__)
 POOL = 16 * LANES
 """The candidates that the search by gradient weighs exactly at each pick."""
 
-_BOUNDED_POOL = 4 * LANES
+_BATCHES_HELD = 4
+_RENEWALS_IN_A_ROW = 2
 _POOL_VALUES = 1 << 28
-_PICKS_PER_RENEWAL = 4
+_NEW_USERS_A_PICK = 4
 _ROUGH_ACCURACY = 1e-3
 
 # After each small update of a pool, BLAS threads would spin on the cores that the products need.
@@ -52,35 +52,41 @@ def exhaustive(campaign: Campaign, pool: Pool, among: Mask, progress: Progress) 
 def by_bounds(campaign: Campaign, among: Mask, progress: Progress) -> bool:
     """For the mean: solve for users until none can beat the best. True if that was always shown.
 
-    s only falls as picks are made, so an old s still bounds it. It is renewed only when columns
-    seem to be needed: roughly at first, and precisely if one batch of them was not enough.
+    This is lazy greedy. A user's leverage only falls as picks are made, so every value or bound
+    that was ever found for it remains a ceiling. The bounds are renewed only when columns seem to
+    be needed: roughly at first, and precisely if one batch of them was not enough. After a
+    few renewals in a row, a batch of columns is the better buy.
     """
     id_ranks = campaign.model.id_ranks
-    pool = Pool(len(among), _BOUNDED_POOL)
-    sums = campaign.state.sums.ceiling
-    proven = True
+    pool = Pool(len(among), _BATCHES_HELD * campaign.state.system.batch)
+    sums = campaign.state.sums
+    leverage = np.full(len(among), np.inf)
+    proven, in_a_row = True, 0
     for done in _picks(campaign, pool, progress):
         state = campaign.state
         screen = Screen(state, 1)
-        renewals, renewed = [ACCURACY, _ROUGH_ACCURACY] if done else [], False
-        exact, gains = np.zeros(len(among), bool), np.zeros(len(among))
+        renewals = [ACCURACY, _ROUGH_ACCURACY] if done else []
+        renewed, exact = False, np.zeros(len(among), bool)
         while True:
-            gains[pool.users], exact[pool.users] = campaign.gains(pool)[0], True
-            gains = np.where(exact, gains, campaign.mean_gain_ceilings(sums, screen.floor))
+            ceilings = campaign.leverage(sums.ceiling, screen.floor)
+            leverage = np.where(exact, leverage, np.minimum(leverage, ceilings))
+            leverage[pool.users] = campaign.leverage(pool.sums, pool.diagonal)
+            exact[pool.users] = True
+            gains = campaign.mean_gains(leverage)
             ranked = np.where(among, gains, -np.inf)
-            users = contenders(ranked, exact, id_ranks, 1, LANES)
+            users = contenders(ranked, exact, id_ranks, 1, state.system.batch)
             if not len(users):
                 break
-            if renewals and not renewed:
-                sums = np.minimum(sums, column_sums(state.system, renewals.pop()).ceiling)
-                renewed = True
+            if renewals and not renewed and in_a_row < _RENEWALS_IN_A_ROW:
+                sums = column_sums(state.system, renewals.pop())
+                renewed, in_a_row = True, in_a_row + 1
                 campaign.solves += 1
             elif screen.tighten(users[0]):
                 continue
             elif screen.allows(len(users)):
                 pool.make_room(len(users), gains[pool.users])
                 pool.fetch(state, users)
-                renewed = False
+                renewed, in_a_row = False, 0
             else:
                 ranked[~exact], proven = -np.inf, False
                 break
@@ -108,10 +114,10 @@ def by_gradient(campaign: Campaign, progress: Progress) -> None:
         campaign.solves += 1
         # Estimates can be far off, so the pool also takes in new users at a steady pace.
         if (
-            done % _PICKS_PER_RENEWAL == 0
+            done * _NEW_USERS_A_PICK % state.system.batch == 0
             or not pool.holds[leading(promise, id_ranks, LANES)].all()
         ):
-            count = LANES if done else pool.capacity // 2
+            count = state.system.batch if done else max(state.system.batch, pool.capacity // 2)
             users = leading(np.where(pool.holds, -np.inf, promise), id_ranks, count)
             worth = np.maximum(campaign.gains(pool).max(axis=0), promise[pool.users])
             pool.make_room(len(users), worth)

@@ -15,12 +15,12 @@ from analytics.choices import (
     Objective,
     Placement,
     Search,
-    require_agent,
+    as_targets,
     require_positive,
 )
 from analytics.errors import TargetError
 from analytics.model import Model
-from analytics.network import some
+from analytics.network import quoted_ids
 from analytics.ranking import leading
 from analytics.solver.dense import DENSE_LIMIT
 from analytics.targeting import greedy
@@ -28,6 +28,7 @@ from analytics.targeting.campaign import Campaign
 from analytics.targeting.plan import Plan
 from analytics.targeting.pool import Pool
 from graph.progress import Progress, silent
+from graph.spelling import setting
 
 log = logging.getLogger(__name__)
 
@@ -58,9 +59,8 @@ def optimize(
     if goal.objective is Objective.MEAN:
         state = campaign.state
         campaign.solves += 1
-        campaign.tighten_cap(
-            campaign.mean_gain_ceilings(state.sums.ceiling, 1 / state.system.totals)
-        )
+        leverage = campaign.leverage(state.sums.ceiling, 1 / state.system.totals)
+        campaign.tighten_cap(campaign.mean_gains(leverage))
     if search.method in (Method.GREEDY, Method.GREEDY_HIC):
         return campaign.plan(search.method, _greedy(campaign, search, allowed, progress))
     if search.method is Method.HIC:
@@ -99,13 +99,11 @@ def what_if(
 
     An agent of None is the goal's agent or, for the variance, the one that serves the goal better.
     """
-    if not targets:
+    if not (targets := as_targets(targets)):
         raise TargetError("The list of targets is empty. Name at least one user.")
     ids, agents = [name for name, _ in targets], [agent for _, agent in targets]
     if len(goal.agents) == 1:
         agents = [goal.agents[0] if agent is None else agent for agent in agents]
-    for agent in set(agents) - {None}:
-        require_agent(agent or 0)
     listed, pairs = Counter(ids), Counter(zip(ids, agents, strict=True))
     repeated = [
         name
@@ -114,7 +112,7 @@ def what_if(
     ]
     if repeated:
         raise TargetError(
-            f"An agent can target a user only once. Listed more than once: {some(repeated)}."
+            f"An agent can target a user only once. Listed more than once: {quoted_ids(repeated)}."
         )
     positions = model.network.positions(ids)
     for mask, reason in (
@@ -123,7 +121,7 @@ def what_if(
     ):
         if len(unfit := positions[mask[positions]]):
             raise TargetError(
-                f"These users are {reason}: {some(model.network.ids[unfit])}. "
+                f"These users are {reason}: {quoted_ids(model.network.ids[unfit])}. "
                 "Take them off the list."
             )
     campaign = Campaign(model, goal, np.ones(model.system.size, bool), len(ids), against)
@@ -174,7 +172,7 @@ def _allowed(model: Model, search: Search) -> Mask:
         if (unfit := allowed & ~model.solved).any():
             log.warning(
                 "Candidates who are stubborn or unreachable cannot be targeted: %s.",
-                some(network.ids[unfit]),
+                quoted_ids(network.ids[unfit]),
             )
     if len(search.exclude):
         allowed[network.positions(search.exclude)] = False
@@ -182,11 +180,15 @@ def _allowed(model: Model, search: Search) -> Mask:
 
 
 def _require_enough(k: int, goal: Goal, search: Search, candidates: int) -> None:
-    require_positive("-k", k)
+    require_positive(setting("k"), k)
     each = len(goal.agents) if search.method in (Method.GREEDY, Method.GREEDY_HIC) else 1
     if k > candidates * each:
         twice = ", each once by either agent" if each > 1 else ""
-        way_out = f"Give a -k of at most {candidates * each:,}" if candidates else "Allow others"
+        way_out = (
+            f"Give a {setting('k')} of at most {candidates * each:,}"
+            if candidates
+            else "Allow others"
+        )
         raise TargetError(
             f"{k:,} targets were asked for, but there are only {candidates:,} candidates (solved "
             f"users who may be targeted{twice}). {way_out}."
@@ -194,5 +196,5 @@ def _require_enough(k: int, goal: Goal, search: Search, candidates: int) -> None
     if search.method is Method.GREEDY_HIC and k > search.shortlist * each:
         raise TargetError(
             f"{k:,} targets cannot come from a shortlist of {search.shortlist:,} users. "
-            "Give a larger --shortlist or a smaller -k."
+            f"Give a larger {setting('shortlist')} or a smaller {setting('k')}."
         )

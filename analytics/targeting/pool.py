@@ -7,6 +7,7 @@ from analytics.arrays import Floats, Indices, Mask
 from analytics.errors import TargetError
 from analytics.state import State
 from graph.progress import Progress, silent
+from graph.spelling import setting
 
 _MOST_BYTES = 8 << 30
 _MOST_SHRINKAGE = 1e3
@@ -19,8 +20,8 @@ class Pool:
         if 8 * size * capacity > _MOST_BYTES:
             raise TargetError(
                 f"Weighing {capacity:,} candidates among {size:,} users takes more than "
-                f"{_MOST_BYTES >> 30} GB. Give a --shortlist of at most "
-                f"{_MOST_BYTES // (8 * size):,}, or use --method greedy."
+                f"{_MOST_BYTES >> 30} GB. Give a {setting('shortlist')} of at most "
+                f"{_MOST_BYTES // (8 * size):,}, or use {setting('method', 'greedy')}."
             )
         self.capacity = capacity
         self.solves = 0
@@ -44,6 +45,12 @@ class Pool:
     def diagonal(self) -> Floats:
         """Their entries on the diagonal of Z."""
         return self._columns[np.arange(self._count), self.users]
+
+    @property
+    def sums(self) -> Floats:
+        """Their entries of s."""
+        sums: Floats = self.columns @ np.ones(len(self.holds))
+        return sums
 
     def fetch(self, state: State, users: Indices, progress: Progress = silent) -> None:
         """Solve for those of `users` that are not held. There must be room for them."""

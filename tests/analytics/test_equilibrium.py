@@ -40,7 +40,7 @@ def test_unreachable_users_have_no_opinion_and_follows_of_them_are_left_out():
 
 
 def test_nobody_following_a_stubborn_user_is_an_error():
-    with pytest.raises(NoEquilibriumError, match=r"Nobody follows a stubborn user.*--reverse"):
+    with pytest.raises(NoEquilibriumError, match=r"Nobody follows a stubborn user.*reverse=True"):
         build_model(from_pairs([("a", "u"), ("u", "v")], {"a": 1}))
 
 

@@ -47,7 +47,7 @@ def test_a_tie_across_the_middle_puts_nobody_on_both_sides():
 def test_one_side_alone_is_warned_of(caplog):
     assert chosen([0, 0.05, 0.5, 0.6]) == [0, 1]
     assert "Only one side" in caplog.text
-    assert "--stubborn-share" in caplog.text
+    assert "stubborn_share" in caplog.text
 
 
 def test_two_sides_are_not_warned_of(caplog):
@@ -64,9 +64,9 @@ def test_a_side_that_nobody_follows_is_no_side(caplog):
 @pytest.mark.parametrize(
     ("arguments", "message"),
     [
-        ({"opinions": [0.4, 0.6]}, "from 0.4 to 0.6.*--stubborn-share"),
+        ({"opinions": [0.4, 0.6]}, "from 0.4 to 0.6.*stubborn_share"),
         ({"opinions": [0, 1], "flags": [0, 0]}, "flagged as not stubborn"),
-        ({"opinions": [None, None]}, "stubborn score"),
+        ({"opinions": [None, None]}, "`score"),
         ({"opinions": [None, 1], "flags": [1, 0]}, "none is known for '0'"),
         ({"opinions": [0.5] * 5, "share": 0.2}, "no two sides"),
         ({"opinions": [0, 1]}, "All 2 users are stubborn"),

@@ -31,7 +31,10 @@ def test_the_dense_inverse_is_lapack_s(case):
 
 def test_elimination_gives_solves_and_the_diagonal(case):
     model, truth = case
-    factors, rhs = model.system.elimination, np.random.default_rng(0).random((len(truth), 3))
+    factors, rhs = (
+        model.system.preconditioner.elimination,
+        np.random.default_rng(0).random((len(truth), 3)),
+    )
     np.testing.assert_allclose(factors.solve(rhs), truth @ rhs)
     np.testing.assert_allclose(factors.solve(rhs[:, 0], transposed=True), truth.T @ rhs[:, 0])
     np.testing.assert_allclose(factors.diagonal(), truth.diagonal())
@@ -41,7 +44,7 @@ def test_a_core_too_large_to_invert_still_gives_solves_and_true_bounds(case, mon
     monkeypatch.setattr(elimination, "DENSE_LIMIT", 0)
     model, truth = case
     system, sums = model.system, column_sums(model.system)
-    assert system.stiff
+    assert not system.direct
     np.testing.assert_allclose(model.state.opinions, truth @ model.pull)
     assert (sums.ceiling >= truth.sum(axis=0)).all()
     assert sums.slack < 1e-8

@@ -76,7 +76,7 @@ def test_a_cluster_on_a_weak_follow_takes_the_opinion_behind_it(users, weak_rate
 
 @pytest.mark.parametrize("users", [50, 12_000])
 def test_a_follow_too_weak_for_any_proof_gives_a_named_error(users):
-    with pytest.raises(ConvergenceError, match="--stubborn-share"):
+    with pytest.raises(ConvergenceError, match="stubborn_share"):
         equilibrium(build_model(gallery.weak_cluster(users, 1e-30)))
 
 

@@ -21,7 +21,7 @@ TWEETS = [Tweet(f"t{author}", author, "text") for author in "123"]
         ([*RATED, FOLLOWS], Scope(retweets_as_follows=True), "holds no retweets"),
         ([*RATED, STRANGERS], Scope(), "follows match no user"),
         ([*UNRATED, STRANGERS], Scope(), "follows match no user"),
-        ([*TWEETS, FOLLOWS], Scope(), "stubborn score"),
+        ([*TWEETS, FOLLOWS], Scope(), "`score"),
         ([*TWEETS, FOLLOWS], Scope(min_tweets=2), "Lower `min_tweets`"),
         ([*RATED, Follows(["1"], ["3"])], Scope(), "Nobody follows a stubborn user"),
     ],

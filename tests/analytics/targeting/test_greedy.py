@@ -56,5 +56,5 @@ def test_a_short_list_of_candidates_is_searched_exactly_at_any_size(large):
 
 
 def test_a_shortlist_that_would_exhaust_memory_is_refused_at_once():
-    with pytest.raises(TargetError, match="--shortlist of at most"):
+    with pytest.raises(TargetError, match="`shortlist` of at most"):
         Pool(size=10**6, capacity=10**5)

@@ -91,9 +91,9 @@ def test_both_agents_may_target_one_user_but_each_only_once():
     [
         (6, Search(), TargetError, "only 5 candidates.*at most 5"),
         (1, Search(candidates=[]), TargetError, "only 0 candidates"),
-        (3, Search(Method.GREEDY_HIC, shortlist=2), TargetError, "--shortlist"),
+        (3, Search(Method.GREEDY_HIC, shortlist=2), TargetError, "`shortlist`"),
         (1, Search(exclude=["nobody"]), UnknownUserError, "'nobody'"),
-        (0, Search(), UsageError, "-k"),
+        (0, Search(), UsageError, "`k`"),
     ],
 )
 def test_an_impossible_request_is_explained(k, search, error, message):
@@ -103,7 +103,7 @@ def test_an_impossible_request_is_explained(k, search, error, message):
 
 def test_silent_users_give_the_agent_no_default_rate():
     model = build_model(from_pairs([("u", "a")], {"a": 0}, {"u": 0}))
-    with pytest.raises(TargetError, match="--agent-rate"):
+    with pytest.raises(TargetError, match="`agent_rate`"):
         optimize(model, 1)
     assert optimize(model, 1, Goal(agent_rate=1)).after == 0.5
 

@@ -5,14 +5,16 @@ from pathlib import Path
 from statistics import median
 
 import numpy as np
+import pandas as pd
 
 from analytics import gallery
-from analytics.model import build_model
 from analytics.network import Network
-from benchmarks.harness import Row, main, run_stubborn, temporary_server, timed
-from benchmarks.solver.baseline import plain_solve
+from benchmarks.harness import DATA, Row, main, run_stubborn, temporary_server, timed
+from benchmarks.solver import real
+from benchmarks.solver.baseline import product_seconds
 from graph.network import export_network
 from graph.records import Follows, User
+from graph.runs import runs as stored_runs
 from graph.topic import Topic, open_topic
 from ingest.load import load
 
@@ -60,19 +62,20 @@ def export_rows(topic: Topic) -> Iterator[Row]:
     )
 
 
-def optimize_rows(topic: Topic, network: Network) -> Iterator[Row]:
-    """The first run is left out: it compiles the kernels and warms the server."""
-    model = build_model(network)
-    unit = median(plain_solve(model) for _ in range(REPEATS))
+def optimize_rows(topic: Topic, network: Network, most: float | None = None) -> Iterator[Row]:
+    """The first run stands apart: it warms the server and, after an install, compiles kernels."""
+    unit = product_seconds(network)
     runs = [run_stubborn("optimize", "-k", 100, "--topic", topic.name) for _ in range(1 + REPEATS)]
+    if [len(run.targets) for run in stored_runs(topic)] != [100] * len(runs):
+        raise RuntimeError("The targets are not all in the graph.")
     seconds = median(run.seconds for run in runs[1:])
     yield Row(
         f"`optimize -k 100`, {network.size:,} users, whole command",
-        f"{seconds:.2f} s",
-        f"{unit:.2f} s, a plain solve",
-        f"{seconds / unit:.1f} plain solves",
-        "at most 5",
-        seconds <= 5 * unit,
+        f"{seconds:.1f} s, {runs[-1].peak_bytes / 1e9:.2f} GB; the first {runs[0].seconds:.1f} s",
+        f"a product: {1000 * unit:.2f} ms",
+        f"{seconds / unit:,.0f} products",
+        "" if most is None else f"at most {most:g} s",
+        None if most is None else seconds <= most,
     )
 
 
@@ -98,6 +101,22 @@ def report_rows(topic: Topic, folder: Path, size: str) -> Iterator[Row]:
     )
 
 
+def ego_twitter(quick: bool) -> Iterator[Row]:
+    """The whole job on real input, from files to targets in Neo4j."""
+    if not real.is_present():
+        return
+    network = real.ego_twitter(real.Variant(), quick)
+    with temporary_server() as folder, open_topic("benchmark") as topic:
+        users = pd.DataFrame(
+            {"id": network.ids, "rate": network.rates, "opinion": network.opinions}
+        )
+        users.to_csv(folder / "users.csv", index=False)
+        follows = DATA / "ego_twitter/follows.txt.gz"
+        loaded = run_stubborn("ingest", folder / "users.csv", follows, "--topic", topic.name)
+        yield Row("`ingest`, ego-Twitter", f"{loaded.seconds:.1f} s")
+        yield from optimize_rows(topic, network, most=25)
+
+
 def gilets_jaunes(quick: bool) -> Iterator[Row]:
     network = generate(gallery.GILETS_JAUNES, quick)
     with temporary_server() as folder, open_topic("benchmark") as topic:
@@ -115,4 +134,4 @@ def brexit(quick: bool) -> Iterator[Row]:
 
 
 if __name__ == "__main__":
-    main({"gilets-jaunes": gilets_jaunes, "brexit": brexit})
+    main({"ego-twitter": ego_twitter, "gilets-jaunes": gilets_jaunes, "brexit": brexit})

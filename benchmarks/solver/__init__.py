@@ -1,1 +1,1 @@
-"""The mathematics, from matrices, measured in plain solves."""
+"""The mathematics, from matrices, measured in products."""

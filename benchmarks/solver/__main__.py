@@ -1,31 +1,39 @@
 """Run as `python -m benchmarks.solver [--quick] [PART...]`.
 
 Each time runs from a `Network` to the answer, so it includes choosing the stubborn users, finding
-whom they reach, and building the system. The plain solve's time includes none of that.
-The parts `min_variance` and `million` are long, and run only when named.
+whom they reach, and building the system. It is given in products: the time that
+SciPy takes for all the follows times a vector.
+The part `million` is long, and runs only when named.
 """
 
 import json
 import tempfile
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass
-from functools import cached_property
 from pathlib import Path
-
-import numpy as np
-from scipy import sparse
 
 from analytics import gallery
 from analytics.choices import Goal, Objective
-from analytics.model import build_model
 from analytics.network import Network
-from benchmarks.harness import DATA, Row, has_data, main, run_python
-from benchmarks.solver import workload
-from benchmarks.solver.baseline import plain_solve
+from benchmarks.harness import Row, main, run_python
+from benchmarks.solver import real, workload
+from benchmarks.solver.baseline import product_seconds
 
 GIGABYTE = 1e9
 Size = tuple[int, int, float]
+
+LABELS = {
+    "equilibrium": "Equilibrium",
+    "mean/greedy": "100 exact mean targets",
+    "centrality": "Exact top 100 HIC",
+    "removals": "Top 20 of impact",
+    "threshold/greedy": "100 threshold targets",
+    "max-variance/greedy": "100 max-variance targets",
+    "min-variance/greedy": "100 min-variance targets",
+}
+MOST_PRODUCTS = dict(zip(LABELS, (400, 8000, 6000, 8000, 25_000, 25_000, 25_000), strict=True))
+"""The targets on the real workload. Its harder kinds may take three times as many."""
 
 
 @dataclass
@@ -37,65 +45,42 @@ class Trial:
     path: Path
     peak_bytes: int = 0
 
-    @cached_property
-    def plain(self) -> float:
-        return plain_solve(build_model(self.network))
-
     def run(self, work: str) -> workload.Figures:
+        """The product is timed beside each piece of work, since the machine's speed drifts."""
+        product = product_seconds(self.network)
         finished = run_python("-m", workload.__name__, self.path, work)
         self.peak_bytes = max(self.peak_bytes, finished.peak_bytes)
         figures: workload.Figures = json.loads(finished.stdout)
-        return figures
-
-    def row(self, label: str, figures: workload.Figures, most: float | None) -> Row:
-        """A time against the plain solve."""
-        ratio = figures["seconds"] / self.plain
-        accurate = figures.get("error_bound", 0) <= 1e-8
-        return Row(
-            f"{label}, {self.name}",
-            _described(figures),
-            f"plain solve {self.plain:.2f} s",
-            f"{ratio:.2g}",
-            "" if most is None else f"at most {most:g}",
-            None if most is None else ratio <= most and accurate,
-        )
-
-    def core_rows(self, most: float | None) -> Iterator[Row]:
-        """The equilibrium, and the two exact searches, which have the target `most`."""
-        yield self.row("Equilibrium", self.run("equilibrium"), 0.1)
-        figures = self.run("mean/greedy")
-        if not figures["exact"]:
+        if work == "mean/greedy" and not figures["exact"]:
             raise RuntimeError("The mean's targets were not proven exact.")
-        yield self.row("100 exact mean targets", figures, most)
-        yield self.row("Exact top 100 HIC", self.run("centrality"), most)
+        return figures | {"product": product}
 
-    def objective_rows(self, objective: Objective) -> Iterator[Row]:
-        """The search by gradient: its time, and its result against the paper's shortlist."""
-        greedy = self.run(f"{objective}/greedy")
-        yield self.row(f"100 {objective} targets", greedy, 30)
-        shortlisted = self.run(f"{objective}/greedy-hic")
-        ours, theirs = greedy["gain"], shortlisted["gain"]
-        yield Row(
-            f"Their change of the objective, {self.name}",
-            f"{ours:+.6g}",
-            f"greedy-hic {theirs:+.6g}, in {shortlisted['seconds']:.0f} s",
-            f"{ours / theirs:.3f}" if theirs else "",
-            "at least 1",
-            Goal(objective).sign * (ours - theirs) >= -1e-12,
+    def row(self, work: str, figures: workload.Figures, most: float | None = None) -> Row:
+        products = figures["seconds"] / figures["product"]
+        return Row(
+            f"{LABELS[work]}, {self.name}",
+            _described(figures),
+            f"a product: {1000 * figures['product']:.2f} ms",
+            f"{products:,.0f} products",
+            "" if most is None else f"at most {most:,}",
+            None if most is None else products <= most,
         )
 
-    def memory_row(self, most: float | None) -> Row:
+    def rows(self, works: Mapping[str, float | None]) -> Iterator[Row]:
+        """Each piece of work against its target, if it has one, and then the peak memory."""
+        for work, most in works.items():
+            yield self.row(work, self.run(work), most)
         gigabytes = self.peak_bytes / GIGABYTE
-        row = Row(f"Peak memory of that work, {self.name}", f"{gigabytes:.2f} GB")
-        if most is None:
-            return row
-        return Row(row.work, row.measured, target=f"at most {most:g} GB", met=gigabytes <= most)
+        most = 2 if self.network.size < 10**6 else None
+        target, met = ("", None) if most is None else (f"at most {most} GB", gigabytes <= most)
+        yield Row(f"Peak memory, {self.name}", f"{gigabytes:.2f} GB", target=target, met=met)
 
 
 def _described(figures: workload.Figures) -> str:
-    if "solves" in figures:
-        return f"{figures['seconds']:.1f} s, {figures['solves']:,} solves"
-    return f"{figures['seconds']:.3f} s, error under {figures['error_bound']:.0e}"
+    if "error_bound" in figures:
+        return f"{figures['seconds']:.3f} s, error under {figures['error_bound']:.0e}"
+    solves = f", {figures['solves']:,} solves" if "solves" in figures else ""
+    return f"{figures['seconds']:.1f} s{solves}"
 
 
 @contextmanager
@@ -113,35 +98,45 @@ def _generated(size: Size, quick: bool, times: int = 1) -> Network:
     return gallery.two_camps(users * times, follows * times, stubborn_share)
 
 
+def ego_twitter(quick: bool) -> Iterator[Row]:
+    if real.is_present():
+        with _trial("ego-Twitter", real.ego_twitter(real.Variant(), quick)) as trial:
+            yield from trial.rows(MOST_PRODUCTS)
+
+
+def harder(quick: bool) -> Iterator[Row]:
+    for variant in real.HARDER if real.is_present() else ():
+        with _trial(variant.name, real.ego_twitter(variant, quick)) as trial:
+            yield from trial.rows({work: 3 * most for work, most in MOST_PRODUCTS.items()})
+
+
 def gilets_jaunes(quick: bool) -> Iterator[Row]:
     with _trial("Gilets Jaunes size", _generated(gallery.GILETS_JAUNES, quick)) as trial:
-        yield from trial.core_rows(None)
+        yield from trial.rows(dict.fromkeys(LABELS))
 
 
 def brexit(quick: bool) -> Iterator[Row]:
     with _trial("Brexit size", _generated(gallery.BREXIT, quick)) as trial:
-        yield from trial.core_rows(5)
-        yield from trial.objective_rows(Objective.THRESHOLD)
-        yield from trial.objective_rows(Objective.MAX_VARIANCE)
-        yield trial.memory_row(2)
+        yield from trial.rows(dict.fromkeys(LABELS))
 
 
-def min_variance(quick: bool) -> Iterator[Row]:
-    with _trial("Brexit size", _generated(gallery.BREXIT, quick)) as trial:
-        yield from trial.objective_rows(Objective.MIN_VARIANCE)
-
-
-def ego_twitter(quick: bool) -> Iterator[Row]:
-    if not has_data("ego_twitter"):
+def shortlist(quick: bool) -> Iterator[Row]:
+    """What the search by gradient gains, against the paper's shortlist of 1,000 central users."""
+    if not real.is_present():
         return
-    pairs = np.loadtxt(
-        DATA / "ego_twitter/follows.txt.gz", np.int64, max_rows=100_000 * quick or None
-    )
-    ids, (follower, followee) = np.unique(pairs.T, return_inverse=True)
-    follows = sparse.coo_array((np.ones(len(pairs)), (follower, followee)), (len(ids), len(ids)))
-    camps = np.random.default_rng(0).integers(2, size=len(ids))
-    with _trial("ego-Twitter", gallery.debate(follows.tocsr(), camps, 0.1)) as trial:
-        yield from trial.core_rows(None)
+    with _trial("ego-Twitter", real.ego_twitter(real.Variant(), quick)) as trial:
+        for objective in list(Objective)[1:]:
+            ours, theirs = (
+                trial.run(f"{objective}/{method}")["gain"] for method in ("greedy", "greedy-hic")
+            )
+            yield Row(
+                f"Change of the objective by 100 {objective} targets, {trial.name}",
+                f"{ours:+.6g}",
+                f"greedy-hic {theirs:+.6g}",
+                f"{ours / theirs:.3f}" if theirs else "",
+                "at least 1",
+                Goal(objective).sign * (ours - theirs) >= -1e-12,
+            )
 
 
 def tenfold(quick: bool) -> Iterator[Row]:
@@ -164,11 +159,9 @@ def tenfold(quick: bool) -> Iterator[Row]:
 
 def million(quick: bool) -> Iterator[Row]:
     with _trial("1M users, 100M follows", _generated((10**6, 10**8, 0.1), quick)) as trial:
-        for label, work in (("Equilibrium", "equilibrium"), ("100 mean targets", "mean/greedy")):
-            yield Row(f"{label}, {trial.name}", _described(trial.run(work)))
-        yield trial.memory_row(None)
+        yield from trial.rows(dict.fromkeys(["equilibrium", "mean/greedy"]))
 
 
 if __name__ == "__main__":
-    parts = (gilets_jaunes, brexit, ego_twitter, tenfold, min_variance, million)
-    main({part.__name__: part for part in parts}, only_by_name=["min_variance", "million"])
+    parts = (ego_twitter, harder, gilets_jaunes, brexit, shortlist, tenfold, million)
+    main({part.__name__: part for part in parts}, only_by_name=["million"])

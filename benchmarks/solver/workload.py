@@ -14,6 +14,7 @@ from analytics import gallery
 from analytics.centrality import centrality
 from analytics.choices import Goal, Method, Objective, Search
 from analytics.equilibrium import equilibrium
+from analytics.impact import rank_removals
 from analytics.model import build_model
 from analytics.network import Network
 from analytics.targeting import optimize
@@ -24,7 +25,7 @@ Figures = dict[str, float]
 
 
 def save(network: Network, path: Path) -> None:
-    """Write the arrays of a generated network, whose ids are its positions."""
+    """Write the arrays of a network. Its ids become its positions."""
     follows = network.follows
     np.savez(
         path,
@@ -43,6 +44,11 @@ def _centrality(network: Network) -> Figures:
     return {"solves": centrality(build_model(network), TARGETS).solves}
 
 
+def _removals(network: Network) -> Figures:
+    rank_removals(build_model(network), 20)
+    return {}
+
+
 def _targets(objective: Objective, method: Method) -> Callable[[Network], Figures]:
     def work(network: Network) -> Figures:
         plan = optimize(build_model(network), TARGETS, Goal(objective), Search(method))
@@ -51,7 +57,7 @@ def _targets(objective: Objective, method: Method) -> Callable[[Network], Figure
     return work
 
 
-WORK = {"equilibrium": _equilibrium, "centrality": _centrality} | {
+WORK = {"equilibrium": _equilibrium, "centrality": _centrality, "removals": _removals} | {
     f"{objective}/{method}": _targets(objective, method)
     for objective in Objective
     for method in Method
@@ -61,6 +67,7 @@ WORK = {"equilibrium": _equilibrium, "centrality": _centrality} | {
 def _run(path: str, name: str) -> Figures:
     # Loading the compiled kernels is paid once a process; the whole command's benchmark counts it.
     optimize(build_model(gallery.two_camps(5000, 800_000, 0.1)), 1)
+    optimize(build_model(gallery.circles(3000)), 1)
     with np.load(path) as arrays:
         network = Network.from_csr(**arrays)
     runs = [timed(lambda: WORK[name](network)) for _ in range(3 if name == "equilibrium" else 1)]

@@ -25,7 +25,33 @@ def own_server() -> Address | None:
 
 @contextmanager
 def connect(progress: Progress = silent) -> Iterator[Database]:
-    """The database, with the schema in place. Starts the private server where it is needed."""
+    """Connect to Neo4j, and create the constraints and indexes that it lacks.
+
+    The server is the one that `NEO4J_URI` names, with `NEO4J_USERNAME`, `NEO4J_PASSWORD` and
+    `NEO4J_DATABASE`. Without `NEO4J_URI` it is the private server, which is started if need be and
+    keeps running afterwards. Use it in a `with` statement, which closes the connection.
+
+    Parameters
+    ----------
+    progress : callable, optional
+        Called with a task's name, the units done, and the total or None.
+
+    Yields
+    ------
+    Database
+        The open connection.
+
+    Raises
+    ------
+    ServerError
+        If Neo4j cannot be installed, started, reached or signed in to.
+
+    Examples
+    --------
+    >>> with connect() as database:
+    ...     database.address.uri
+    'bolt://127.0.0.1:...'
+    """
     with Database(own_server() or control.start(progress)) as database:
         ensure_schema(database)
         yield database

@@ -19,7 +19,26 @@ _CONNECT_SECONDS = 10
 
 @dataclass(frozen=True)
 class Address:
-    """Where a server is, and how to sign in. No password means no authentication."""
+    """Where a server is, and how to sign in.
+
+    Attributes
+    ----------
+    uri : str
+        Such as `bolt://127.0.0.1:7687`.
+    username : str
+        The Neo4j user.
+    password : str or None
+        None means no authentication. It is left out of the `repr`.
+    database : str or None
+        None means the server's default database.
+    private : bool
+        Whether this is the private server.
+
+    Examples
+    --------
+    >>> Address("bolt://127.0.0.1:7687", "neo4j", "secret")
+    Address(uri='bolt://127.0.0.1:7687', username='neo4j', database=None, private=False)
+    """
 
     uri: str
     username: str
@@ -29,7 +48,26 @@ class Address:
 
 
 class Database:
-    """A pool of connections. Threads may share it."""
+    """A pool of connections to one Neo4j database. Threads may share it.
+
+    `connect` gives one that has the schema in place.
+
+    Parameters
+    ----------
+    address : Address
+        The server. Nothing is sent to it until the first statement.
+
+    Raises
+    ------
+    ServerError
+        If the address is not a Neo4j address.
+
+    Examples
+    --------
+    >>> from graph.connection import connect
+    >>> with connect() as database:
+    ...     database.check()
+    """
 
     def __init__(self, address: Address) -> None:
         self.address = address

@@ -46,7 +46,25 @@ _COMMAND_LINES = {
 
 @dataclass(frozen=True)
 class TopicSize:
-    """A line in the list of topics."""
+    """A line in the list of topics.
+
+    Attributes
+    ----------
+    name : str
+        The topic's name.
+    format : int
+        The version of the format in which it is stored.
+    users, tweets, follows : int
+        How many of each it holds.
+
+    Examples
+    --------
+    >>> from graph.inventory import topics
+    >>> from graph.topic import open_topic
+    >>> with open_topic("demo") as topic:
+    ...     [size for size in topics(topic.database) if size.name == "demo"]
+    [TopicSize(name='demo', format=1, users=300, tweets=3737, follows=3773)]
+    """
 
     name: str
     format: int
@@ -57,7 +75,38 @@ class TopicSize:
 
 @dataclass(frozen=True)
 class Status:
-    """A topic's contents. `scored` counts tweets with a given opinion or the current model's."""
+    """What a topic holds, and the step that takes the study further.
+
+    Attributes
+    ----------
+    topic : str
+        The topic's name.
+    format : int
+        The version of the format in which it is stored.
+    users, tweets, follows : int
+        How many of each it holds. An account that is only one end of a follow counts as a user.
+    with_rate, with_opinion : int
+        The users who have a posting rate, and those who have an opinion.
+    pro, anti : int
+        The labelled users of each side.
+    model : str or None
+        The id of the current classifier.
+    scored : int
+        The tweets that have a given opinion, or one from the current classifier.
+    runs, stale_runs : int
+        The stored runs, and those of them that are older than the last change to the data.
+    unfinished_loads : tuple of UnfinishedLoad
+        The files of which the topic may hold only a part.
+
+    Examples
+    --------
+    >>> from graph.inventory import status
+    >>> from graph.topic import open_topic
+    >>> with open_topic("brexit") as topic:
+    ...     held = status(topic)
+    >>> held.users, held.next_step
+    (0, 'ingest FILE')
+    """
 
     topic: str
     format: int
@@ -107,13 +156,54 @@ class Status:
 
 
 def topics(database: Database) -> list[TopicSize]:
-    """Every topic, by name."""
+    """List every topic in the database, with its size.
+
+    Parameters
+    ----------
+    database : Database
+        An open connection, from `connect`.
+
+    Returns
+    -------
+    list of TopicSize
+        In the order of their names.
+
+    Examples
+    --------
+    >>> from graph.connection import connect
+    >>> with connect() as database:
+    ...     users = {size.name: size.users for size in topics(database)}
+    >>> users["demo"]
+    300
+    """
     with database.session() as session:
         return [TopicSize(**row) for row in session.run(TOPICS).data()]
 
 
 def status(topic: Topic) -> Status:
-    """What the topic holds."""
+    """Count what a topic holds.
+
+    A topic that is not stored counts as empty, with a warning if another has a similar name. Rates
+    and opinions that an interrupted command left outdated are recomputed first.
+
+    Parameters
+    ----------
+    topic : Topic
+        The topic, from `open_topic`.
+
+    Returns
+    -------
+    Status
+        The counts, and the next step.
+
+    Examples
+    --------
+    >>> from graph.topic import open_topic
+    >>> with open_topic("demo") as topic:
+    ...     held = status(topic)
+    >>> held.users, held.pro, held.anti, held.scored == held.tweets
+    (300, 29, 33, True)
+    """
     topic.warn_if_misspelt()
     refresh_derived(topic)
     state = topic.state()

@@ -49,7 +49,21 @@ RETURN metaData.stubborn_loader
 
 @dataclass(frozen=True)
 class UnfinishedLoad:
-    """A file of which the topic may hold only a part. `running` means that it is loading now."""
+    """A file of which the topic may hold only a part.
+
+    Attributes
+    ----------
+    file : str
+        Its full path, or a name such as "standard input".
+    started_at : datetime
+        When the load began, in UTC.
+    running : bool
+        True while it is still loading, and False if the load was interrupted.
+
+    Examples
+    --------
+    See `dismiss`.
+    """
 
     file: str
     started_at: datetime
@@ -84,7 +98,27 @@ def recording(topic: Topic, files: Mapping[str, Path]) -> Iterator[None]:
 
 
 def unfinished_loads(topic: Topic) -> tuple[UnfinishedLoad, ...]:
-    """The files whose load was interrupted or is still running, oldest first."""
+    """List the files whose load was interrupted or is still running.
+
+    A file leaves the list when it is ingested to its end, or dismissed.
+
+    Parameters
+    ----------
+    topic : Topic
+        The topic, from `open_topic`.
+
+    Returns
+    -------
+    tuple of UnfinishedLoad
+        Oldest first.
+
+    Examples
+    --------
+    >>> from graph.topic import open_topic
+    >>> with open_topic("demo") as topic:
+    ...     unfinished_loads(topic)
+    ()
+    """
     return tuple(_unfinished(topic).values())
 
 
@@ -108,9 +142,47 @@ def warn_of_unfinished(topic: Topic) -> tuple[str, ...]:
 
 
 def dismiss(topic: Topic, files: AnyPaths | None = None) -> tuple[UnfinishedLoad, ...]:
-    """Accept what interrupted loads stored, and stop naming them: all, or those of these files.
+    """Accept what interrupted loads stored, so that results no longer warn of them.
 
-    A file is given by its path or its bare name, and a folder stands for the files in it.
+    No user, tweet or follow changes. A load that is still running is never dismissed.
+
+    Parameters
+    ----------
+    topic : Topic
+        The topic, from `open_topic`.
+    files : path or collection of paths, optional
+        Each is a file's path, its bare name, a folder that holds it, or "-" for standard input. By
+        default, every interrupted load.
+
+    Returns
+    -------
+    tuple of UnfinishedLoad
+        The loads that were dismissed.
+
+    Raises
+    ------
+    StubbornError
+        If one of `files` names no interrupted load. Then none is dismissed.
+
+    Examples
+    --------
+    Here a progress function stands in for someone who presses Ctrl-C.
+
+    >>> from contextlib import suppress
+    >>> from pathlib import Path
+    >>> import pandas as pd
+    >>> from graph.topic import open_topic
+    >>> from ingest.files import ingest
+    >>> def interrupt(task, done, total):
+    ...     if task == "Storing accounts":
+    ...         raise KeyboardInterrupt
+    >>> pd.DataFrame({"id": [1, 2], "rate": [3, 1]}).to_csv("users.csv", index=False)
+    >>> with open_topic("brexit") as topic:
+    ...     with suppress(KeyboardInterrupt):
+    ...         ingest(topic, "users.csv", progress=interrupt)
+    ...     dismissed = dismiss(topic)
+    >>> [Path(load.file).name for load in dismissed]
+    ['users.csv']
     """
     paths = optional(as_paths, files, "files")
     topic.warn_if_misspelt()

@@ -73,7 +73,36 @@ class SampledTweet:
 
 @dataclass(frozen=True)
 class Account:
-    """A user's opinion, and what it comes from."""
+    """A user's opinion, and what it comes from.
+
+    Attributes
+    ----------
+    id : str
+        The account's id.
+    handle, name, description : str or None
+        Its profile.
+    opinion : float or None
+        The opinion that analyses use: `given_opinion`, or else `text_opinion`.
+    given_opinion : float or None
+        The opinion that the input gave.
+    text_opinion : float or None
+        The mean of its tweets' opinions.
+    label : int or None
+        1 for pro and 0 for anti, from keywords or from the input.
+    model_label : int or None
+        The side that self-training gave it.
+    tweets, scored : int
+        Its tweets, and those of them that have an opinion.
+
+    Examples
+    --------
+    >>> from graph.topic import open_topic
+    >>> from ingest.explanation import explain
+    >>> with open_topic("demo") as topic:
+    ...     user = explain(topic, "12").account
+    >>> user.given_opinion, user.opinion == user.text_opinion
+    (None, True)
+    """
 
     id: str
     handle: str | None
@@ -90,7 +119,25 @@ class Account:
 
 @dataclass(frozen=True)
 class ScoredTweet:
-    """A tweet with its opinion."""
+    """A tweet with its opinion.
+
+    Attributes
+    ----------
+    id : str
+        The tweet's id.
+    opinion : float
+        From 0 (anti) to 1 (pro).
+    model : str
+        The id of the classifier that scored it, or "given" if the input had its opinion.
+    created_at : datetime or None
+        When it was posted.
+    text : str
+        Its text.
+
+    Examples
+    --------
+    See `explain`.
+    """
 
     id: str
     opinion: float

@@ -14,9 +14,42 @@ from graph.topic import Topic
 def query(
     topic: Topic, cypher: str, parameters: Mapping[str, object] | None = None, write: bool = False
 ) -> list[dict[str, Any]]:
-    """Run a statement, with `$topic` set, and return its rows as plain Python values.
+    """Run a Cypher statement of your own, and return its rows as plain Python values.
 
-    A statement that changes anything makes the topic's runs stale.
+    `$topic` holds the topic's name. The statement sees the whole database, so match on `$topic` to
+    keep to one topic. A statement that changes anything makes this topic's results stale.
+
+    Parameters
+    ----------
+    topic : Topic
+        The topic, from `open_topic`.
+    cypher : str
+        One statement.
+    parameters : mapping, optional
+        The value of each other `$name` in it.
+    write : bool, default False
+        Whether the statement may write.
+
+    Returns
+    -------
+    list of dict
+        One for each row, by column name. A node or relationship becomes a dict of its properties, a
+        path a list of its nodes, a time a `datetime`, `date` or `time`, and a duration ISO text.
+
+    Raises
+    ------
+    StubbornError
+        If the statement is empty, lacks a parameter, or writes without `write`.
+    ServerError
+        If Neo4j refuses it for another reason, such as its syntax.
+
+    Examples
+    --------
+    >>> from graph.topic import open_topic
+    >>> cypher = "MATCH (u:User {topic: $topic, id: $id}) RETURN u.handle AS handle"
+    >>> with open_topic("demo") as topic:
+    ...     query(topic, cypher, {"id": "12"})
+    [{'handle': 'generated_012'}]
     """
     cypher = as_text(cypher, "cypher")
     if not cypher.strip():

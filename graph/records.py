@@ -11,10 +11,35 @@ from datetime import datetime
 
 @dataclass(frozen=True, slots=True)
 class User:
-    """An account's profile, and the model inputs given for it.
+    """An account's profile, and the model's inputs for it. None never erases a stored value.
 
-    `seen_at` dates a profile that came along with a tweet: the newest sighting wins. A profile
-    without it was stated outright, as in a table of users, and wins over every sighting.
+    Parameters
+    ----------
+    reference : str
+        Its id, or `@handle` where only the handle is known.
+    handle, name, description : str, optional
+        Its profile.
+    rate : float, optional
+        Its posting rate. It is kept in place of a rate counted from tweets.
+    opinion : float, optional
+        From 0 (anti) to 1 (pro). It is kept in place of an opinion read from tweets.
+    stubborn : bool, optional
+        Whether it keeps its opinion.
+    label : int, optional
+        1 for pro and 0 for anti. Keywords never replace it.
+    bot : bool, optional
+        Whether it is a bot.
+    seen_at : datetime, optional
+        The time of the tweet that the profile came with. The newest such profile wins, and one
+        without a time, as from a table of users, wins over all of them.
+
+    Examples
+    --------
+    >>> from graph.topic import open_topic
+    >>> from ingest.load import load
+    >>> with open_topic("brexit") as topic:
+    ...     load(topic, User("1", handle="ana", rate=2.5, opinion=0.9)).users
+    1
     """
 
     reference: str
@@ -31,9 +56,33 @@ class User:
 
 @dataclass(frozen=True, slots=True)
 class Tweet:
-    """A post in plain text. `retweeted` refers to the account whose post it repeats.
+    """A post. Its author is stored too, if the topic lacks that account.
 
-    A `private` post is shown to some accounts only, so to others it looks deleted.
+    Parameters
+    ----------
+    id : str
+        Unique within the topic.
+    author : str
+        The author's id, or `@handle`.
+    text : str
+        Plain text.
+    created_at : datetime, optional
+        When it was posted. Give it a time zone, or it is taken as local time.
+    opinion : float, optional
+        From 0 (anti) to 1 (pro). A classifier never replaces it.
+    retweeted : str, optional
+        The id or `@handle` of the account whose post it repeats.
+    private : bool, default False
+        Whether only some accounts may see it, so that to others it looks deleted.
+
+    Examples
+    --------
+    >>> from graph.topic import open_topic
+    >>> from ingest.load import load
+    >>> with open_topic("brexit") as topic:
+    ...     loaded = load(topic, Tweet("10", author="@ana", text="Time to leave"))
+    >>> loaded.users, loaded.tweets
+    (1, 1)
     """
 
     id: str
@@ -47,7 +96,26 @@ class Tweet:
 
 @dataclass(frozen=True, slots=True)
 class Follows:
-    """Follows as parallel lists: `followers[i]` follows `followees[i]`."""
+    """Follows as parallel lists: `followers[i]` follows `followees[i]`.
+
+    Repeated follows and self-follows count for nothing. Both ends are stored as accounts.
+
+    Parameters
+    ----------
+    followers, followees : sequence of str
+        Ids or `@handle`s. The two have the same length.
+
+    Examples
+    --------
+    Accounts 1 and 2 both follow 3.
+
+    >>> from graph.topic import open_topic
+    >>> from ingest.load import load
+    >>> with open_topic("brexit") as topic:
+    ...     loaded = load(topic, Follows(followers=["1", "2"], followees=["3", "3"]))
+    >>> loaded.users, loaded.follows
+    (3, 2)
+    """
 
     followers: Sequence[str]
     followees: Sequence[str]
@@ -72,7 +140,25 @@ class Unfollow:
 
 @dataclass(frozen=True, slots=True)
 class Following:
-    """Everyone that an account follows now. Its other stored follows are removed."""
+    """Everyone that an account follows now. Its other stored follows are removed.
+
+    Parameters
+    ----------
+    follower : str
+        The account's id, or `@handle`.
+    followees : sequence of str
+        The whole list of those that it follows.
+
+    Examples
+    --------
+    >>> from graph.topic import open_topic
+    >>> from ingest.load import load
+    >>> with open_topic("brexit") as topic:
+    ...     first = load(topic, Following("1", ["2", "3"]))
+    ...     later = load(topic, Following("1", ["3", "4"]))
+    >>> later.follows, later.unfollows
+    (1, 1)
+    """
 
     follower: str
     followees: Sequence[str]
@@ -80,9 +166,29 @@ class Following:
 
 @dataclass(frozen=True, slots=True)
 class Deletion:
-    """A tweet that its author deleted. It stays out, whichever file brings it later.
+    """A tweet that its author deleted. It is removed, and no later load brings it back.
 
-    An `inferred` delete rests only on the tweet's absence, so that tweet may be stored again.
+    Parameters
+    ----------
+    tweet_id : str
+        The tweet, which need not be stored yet.
+    inferred : bool, default False
+        Whether the only evidence is that the platform no longer shows it. Such a tweet is removed,
+        but may be stored again.
+
+    Examples
+    --------
+    >>> from graph.records import Tweet
+    >>> from graph.topic import open_topic
+    >>> from ingest.load import load
+    >>> tweet = Tweet("10", "1", "Posted in haste")
+    >>> with open_topic("brexit") as topic:
+    ...     load(topic, tweet).tweets
+    ...     load(topic, Deletion("10")).deleted_tweets
+    ...     load(topic, tweet).tweets
+    1
+    1
+    0
     """
 
     tweet_id: str

@@ -70,7 +70,19 @@ DELETE_ACCOUNT = f"{_ACCOUNT} DETACH DELETE u"
 
 @dataclass(frozen=True)
 class Dropped:
-    """What a topic held when it was removed."""
+    """What a topic held when it was removed.
+
+    Attributes
+    ----------
+    topic : str
+        Its name.
+    users, tweets, follows : int
+        How many of each were removed.
+
+    Examples
+    --------
+    See `drop`.
+    """
 
     topic: str
     users: int
@@ -80,7 +92,23 @@ class Dropped:
 
 @dataclass(frozen=True)
 class Forgotten:
-    """What went with an account. `retweets` are other accounts' copies of its tweets."""
+    """What was removed with some accounts.
+
+    Attributes
+    ----------
+    users : int
+        The accounts, less any that were forgotten already.
+    tweets : int
+        Their own tweets.
+    retweets : int
+        Other accounts' retweets of them.
+    follows : int
+        The follows from them and to them.
+
+    Examples
+    --------
+    See `forget`.
+    """
 
     users: int = 0
     tweets: int = 0
@@ -89,7 +117,37 @@ class Forgotten:
 
 
 def drop(topic: Topic, progress: Progress = silent) -> Dropped:
-    """Remove the topic with its runs, job state, models and lists of rejected rows."""
+    """Remove a topic with its results, job state, models and lists of rejected rows.
+
+    It does not ask first, and only a backup undoes it. If it is interrupted, call it again.
+
+    Parameters
+    ----------
+    topic : Topic
+        The topic, from `open_topic`.
+    progress : callable, optional
+        Called with a task's name, the units done, and the total or None.
+
+    Returns
+    -------
+    Dropped
+        What the topic held.
+
+    Raises
+    ------
+    StubbornError
+        If the topic is not stored.
+
+    Examples
+    --------
+    >>> from graph.records import Follows
+    >>> from graph.topic import open_topic
+    >>> from ingest.load import load
+    >>> with open_topic("brexit") as topic:
+    ...     loaded = load(topic, Follows(["1", "2"], ["2", "3"]))
+    ...     drop(topic)
+    Dropped(topic='brexit', users=3, tweets=0, follows=2)
+    """
     with topic.exclusive():
         size = next((t for t in topics(topic.database) if t.name == topic.name), None)
         if size is None:
@@ -113,7 +171,42 @@ def drop(topic: Topic, progress: Progress = silent) -> Dropped:
 
 
 def forget(topic: Topic, users: AnyTexts) -> Forgotten:
-    """Remove accounts, named by id or handle, and keep later ingests from bringing them back."""
+    """Remove accounts from a topic, and keep later loads from bringing them back.
+
+    Their tweets and follows go too, as do others' retweets of them, their places in stored runs and
+    the stored analyses that name them. Only hashes of their ids and handles are kept. A trained
+    classifier is not changed. If it is interrupted, call it again.
+
+    Parameters
+    ----------
+    topic : Topic
+        The topic, from `open_topic`.
+    users : str, int or a collection of them
+        Ids or handles. One that is forgotten already is no error.
+
+    Returns
+    -------
+    Forgotten
+        How much was removed.
+
+    Raises
+    ------
+    StubbornError
+        If the topic is empty, or one of `users` names no account. Then nothing is removed.
+
+    Examples
+    --------
+    >>> from graph.records import Follows, Tweet, User
+    >>> from graph.topic import open_topic
+    >>> from ingest.load import load
+    >>> records = [User("1", "ana"), Tweet("10", "1", "Vote!"), Follows(["2"], ["1"])]
+    >>> with open_topic("brexit") as topic:
+    ...     loaded = load(topic, records)
+    ...     forget(topic, "@ana")
+    ...     load(topic, records).users
+    Forgotten(users=1, tweets=1, retweets=0, follows=1)
+    0
+    """
     users = as_texts(users, "users")
     topic.require_data()
     with topic.exclusive():

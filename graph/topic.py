@@ -52,7 +52,34 @@ class TopicState:
 
 
 class Topic:
-    """A topic in a database. It comes into being at its first write. Threads may share it."""
+    """One study's subgraph: its users, tweets, follows and results.
+
+    It comes into being at its first write, and nothing done to it touches another topic. Threads
+    may share it.
+
+    Parameters
+    ----------
+    database : Database
+        An open connection, from `connect`.
+    name : str
+        1 to 200 printable characters.
+
+    Raises
+    ------
+    UsageError
+        If `name` cannot name a topic.
+    FormatVersionError
+        If a newer release wrote the topic.
+
+    Examples
+    --------
+    Several topics can share one connection.
+
+    >>> from graph.connection import connect
+    >>> with connect() as database:
+    ...     [Topic(database, name).is_stored() for name in ("demo", "brexit")]
+    [True, False]
+    """
 
     def __init__(self, database: Database, name: str) -> None:
         self.database = database
@@ -152,7 +179,38 @@ class Topic:
 
 @contextmanager
 def open_topic(name: str = "default", progress: Progress = silent) -> Iterator[Topic]:
-    """Connect as the command does, and give the topic of this name."""
+    """Connect to Neo4j as the command does, and give the topic of this name.
+
+    Use it in a `with` statement, which closes the connection. The topic need not exist: it comes
+    into being at its first write.
+
+    Parameters
+    ----------
+    name : str, default "default"
+        1 to 200 printable characters. `STUBBORN_TOPIC` is not read.
+    progress : callable, optional
+        Called with a task's name, the units done, and the total or None.
+
+    Yields
+    ------
+    Topic
+        What the other functions take as their first argument.
+
+    Raises
+    ------
+    UsageError
+        If `name` cannot name a topic.
+    ServerError
+        If Neo4j cannot be started, reached or signed in to.
+    FormatVersionError
+        If a newer release wrote the topic.
+
+    Examples
+    --------
+    >>> with open_topic("brexit") as topic:
+    ...     topic.name, topic.is_stored()
+    ('brexit', False)
+    """
     name = _checked_name(name)
     with connect(progress) as database:
         yield Topic(database, name)

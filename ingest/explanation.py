@@ -13,7 +13,21 @@ from graph.topic import Topic
 
 @dataclass(frozen=True)
 class Explanation:
-    """An account, and its tweets that lean furthest each way."""
+    """An account, and its tweets that lean furthest each way.
+
+    Attributes
+    ----------
+    account : Account
+        Its opinion, and what that comes from.
+    pro : list of ScoredTweet
+        Tweets with an opinion above 0.5, the highest first.
+    anti : list of ScoredTweet
+        Tweets with an opinion of 0.5 or less, the lowest first.
+
+    Examples
+    --------
+    See `explain`.
+    """
 
     account: Account
     pro: list[ScoredTweet]
@@ -21,7 +35,37 @@ class Explanation:
 
 
 def explain(topic: Topic, user: str | int, top: int = 5) -> Explanation:
-    """Why the account with this id or handle has its opinion: up to `top` tweets a side."""
+    """Show why an account has its opinion, by its most one-sided tweets.
+
+    Parameters
+    ----------
+    topic : Topic
+        The topic, from `open_topic`.
+    user : str or int
+        The account's id or handle.
+    top : int, default 5
+        The most tweets to give for each side.
+
+    Returns
+    -------
+    Explanation
+        The account and those tweets. A tweet with no opinion yet is not among them.
+
+    Raises
+    ------
+    UsageError
+        If `top` is less than 1.
+    StubbornError
+        If the topic has no such account.
+
+    Examples
+    --------
+    >>> from graph.topic import open_topic
+    >>> with open_topic("demo") as topic:
+    ...     why = explain(topic, "@generated_012", top=1)
+    >>> why.account.id, why.pro[0].opinion > 0.5 >= why.anti[0].opinion
+    ('12', True)
+    """
     user = as_text(user, "user")
     if top < 1:
         raise UsageError(f"{setting('top')} must be at least 1, not {top}.")

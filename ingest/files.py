@@ -33,9 +33,32 @@ _FILES_ANNOUNCED = 20
 
 @dataclass(frozen=True)
 class Recognised:
-    """How a file reads, and how many records of each kind it gives, repeats included.
+    """How one input reads: a file, a member of an archive or a sheet of a workbook.
 
-    `omitted` counts the sound rows that hold nothing to store, such as likes among follows.
+    Attributes
+    ----------
+    name : str
+        Where it is.
+    format : str
+        Such as "CSV".
+    kind : {"users", "follows", "tweets", "mixed"}
+        What it holds.
+    columns : mapping of str to str
+        For a table, the header from which each field is read.
+    notes : tuple of str
+        What was decided in reading it, such as the direction of its follows.
+    users, tweets, follows : int
+        The records of each kind that it gives, repeats included.
+    rejected : int
+        The rows that could not be read.
+    omitted : int
+        The sound rows that hold nothing to store, such as likes among follows.
+    warnings : tuple of str
+        What may make a result wrong.
+
+    Examples
+    --------
+    See `dry_run`.
     """
 
     name: str
@@ -61,9 +84,52 @@ def ingest(
     progress: Progress = silent,
     strict: bool = False,
 ) -> Loaded:
-    """Store what the files hold. A file that cannot be recognised stops it before any write.
+    """Store the users, follows and tweets that some files hold.
 
-    An option that none of the files can honour is warned of, or with `strict` is an error.
+    Each file's format and kind are detected from its content, and all are recognised before the
+    first write. Files may come in any order and any number of times. A row that cannot be stored is
+    rejected, and the rest go in.
+
+    Parameters
+    ----------
+    topic : Topic
+        The topic, from `open_topic`.
+    paths : path or collection of paths
+        Files, folders and archives, or "-" for standard input.
+    options : ReadOptions, optional
+        How to read what the files leave open.
+    selection : Selection, or keywords, optional
+        Which tweets to keep. By default, all.
+    rejects : str or Path, optional
+        The CSV file in which to list rejections. By default, a new one under `STUBBORN_HOME`.
+    allow_unmatched : bool, default False
+        Whether to store follows even if not one of them names a known user.
+    progress : callable, optional
+        Called with a task's name, the units done, and the total or None.
+    strict : bool, default False
+        Whether an option that none of the files can honour is an error, and not just a warning.
+
+    Returns
+    -------
+    Loaded
+        What was new, removed and rejected.
+
+    Raises
+    ------
+    StubbornError
+        If a file is missing or cannot be recognised, no follow matches a user, no row can be
+        stored, or `rejects` is one of the inputs. Then nothing is stored.
+
+    Examples
+    --------
+    >>> import pandas as pd
+    >>> from graph.topic import open_topic
+    >>> pd.DataFrame({"id": [1, 2], "rate": [3, 1]}).to_csv("users.csv", index=False)
+    >>> pd.DataFrame({"follower": [2], "followee": [1]}).to_csv("follows.csv", index=False)
+    >>> with open_topic("brexit") as topic:
+    ...     loaded = ingest(topic, ["users.csv", "follows.csv"])
+    >>> loaded.users, loaded.follows, loaded.rejected
+    (2, 1, 0)
     """
     paths, rejects = as_paths(paths, "paths"), optional(as_path, rejects, "rejects")
     selection = as_settings(Selection, selection)
@@ -94,7 +160,41 @@ def dry_run(
     progress: Progress = silent,
     strict: bool = False,
 ) -> list[Recognised]:
-    """Read the files through as `ingest` would, with no database."""
+    """Read files through as `ingest` would, and tell what they hold. It needs no database.
+
+    Parameters
+    ----------
+    paths : path or collection of paths
+        Files, folders and archives, or "-" for standard input.
+    options : ReadOptions, optional
+        How to read what the files leave open.
+    selection : Selection, or keywords, optional
+        Which tweets to count. By default, all.
+    rejects : str or Path, optional
+        The CSV file in which to list rejections. By default they are not listed.
+    progress : callable, optional
+        Called with a task's name, the units done, and the total or None.
+    strict : bool, default False
+        Whether an option that none of the files can honour is an error, and not just a warning.
+
+    Returns
+    -------
+    list of Recognised
+        One for each file, member of an archive or sheet of a workbook that holds data.
+
+    Raises
+    ------
+    StubbornError
+        If a file is missing or cannot be recognised, or `rejects` is one of the inputs.
+
+    Examples
+    --------
+    >>> import pandas as pd
+    >>> pd.DataFrame({"user_id": [1, 2], "rate": [3, -1]}).to_csv("users.csv", index=False)
+    >>> [file] = dry_run("users.csv")
+    >>> file.format, file.columns["id"], file.users, file.rejected
+    ('CSV', 'user_id', 1, 1)
+    """
     paths, rejects = as_paths(paths, "paths"), optional(as_path, rejects, "rejects")
     selection = as_settings(Selection, selection)
     _require_apart(rejects, paths)

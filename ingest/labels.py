@@ -33,7 +33,21 @@ _PROFILES_BETWEEN_REPORTS = 1000
 
 @dataclass(frozen=True)
 class Example:
-    """A user whose profile holds a keyword."""
+    """A user whose profile holds a keyword.
+
+    Attributes
+    ----------
+    id : str
+        The account's id.
+    handle : str or None
+        Its handle.
+    profile : str
+        Its name and description, joined by a bar.
+
+    Examples
+    --------
+    See `Catch`.
+    """
 
     id: str
     handle: str | None
@@ -42,7 +56,28 @@ class Example:
 
 @dataclass(frozen=True)
 class Catch:
-    """How many users' profiles hold a keyword, with the first few."""
+    """The users whose profiles hold one keyword.
+
+    Attributes
+    ----------
+    keyword : str
+        As it was given.
+    side : {"pro", "anti"}
+        The side that it stands for.
+    users : int
+        How many profiles hold it, whatever label those users got.
+    examples : list of Example
+        The first three of them.
+
+    Examples
+    --------
+    >>> from graph.topic import open_topic
+    >>> from ingest.labels import label
+    >>> with open_topic("demo") as topic:
+    ...     catch = label(topic, "#CarFreeCentre", "#KeepRoadsOpen").keywords[0]
+    >>> catch.side, catch.users, catch.examples[0].profile
+    ('pro', 29, 'Account ... | Generated profile. ... #CarFreeCentre')
+    """
 
     keyword: str
     side: str
@@ -52,10 +87,28 @@ class Catch:
 
 @dataclass(frozen=True)
 class Labelling:
-    """`pro` and `anti` count the topic's labelled users now, and `changed` those just relabelled.
+    """The topic's labels after a change to them.
 
-    `both` match keywords of both sides and get no label from them. `overruled` keep a given
-    label that their keywords contradict. `rejected` counts rows of a file.
+    Attributes
+    ----------
+    pro, anti : int
+        The labelled users that each side now has.
+    changed : int
+        The users who just gained, lost or changed a label.
+    both : int
+        The users who match keywords of both sides, and get no label from them.
+    overruled : int
+        The users who keep a given label that their keywords contradict.
+    rejected : int
+        The rows of a file of labels that could not be used.
+    keywords : list of Catch
+        What each keyword found.
+    suggestions : list of Suggestion
+        Further keywords to consider, the most typical of each side first.
+
+    Examples
+    --------
+    See `label`.
     """
 
     pro: int
@@ -71,8 +124,37 @@ class Labelling:
 def label(topic: Topic, pro: AnyTexts, anti: AnyTexts, progress: Progress = silent) -> Labelling:
     """Label the users whose name or description holds keywords of one side only.
 
-    This replaces the labels of earlier keywords, and never a given label. If a side would be
-    left without users, it raises and changes nothing.
+    This replaces the labels from earlier keywords, and never a label that a file gave.
+
+    Parameters
+    ----------
+    topic : Topic
+        The topic, from `open_topic`.
+    pro, anti : str or collection of str
+        The keywords of opinion 1 and of opinion 0: whole words, hashtags, phrases or emoji, in any
+        letter case. A final `*` makes a prefix.
+    progress : callable, optional
+        Called with a task's name, the units done, and the total or None.
+
+    Returns
+    -------
+    Labelling
+        The counts of each side, what each keyword found, and suggestions for more.
+
+    Raises
+    ------
+    UsageError
+        If there is no keyword, or one is empty or stands on both sides.
+    StubbornError
+        If the topic is empty, or a side would be left with no users. Then nothing changes.
+
+    Examples
+    --------
+    >>> from graph.topic import open_topic
+    >>> with open_topic("demo") as topic:
+    ...     labels = label(topic, pro="#CarFree*", anti=["#KeepRoadsOpen", "motorist*"])
+    >>> labels.pro, labels.anti
+    (29, 33)
     """
     tally = _Tally(as_texts(pro, "pro"), as_texts(anti, "anti"))
     topic.require_data()
@@ -98,9 +180,42 @@ def label(topic: Topic, pro: AnyTexts, anti: AnyTexts, progress: Progress = sile
 
 
 def label_from_file(topic: Topic, path: AnyPath, progress: Progress = silent) -> Labelling:
-    """Give users the labels in a table of `id,label`, where an id may be a handle.
+    """Give users the labels that a table lists.
 
-    They add to the labels that the topic has, and keywords never replace them.
+    They add to the labels that the topic has, and keywords never replace them. A row is rejected if
+    it names no stored user, as is a user who is listed on both sides. Neutral rows are left out.
+
+    Parameters
+    ----------
+    topic : Topic
+        The topic, from `open_topic`.
+    path : str or Path
+        A table with the columns `id` and `label`. An id may be a handle, and a label is 1 or 0, or
+        pro or anti.
+    progress : callable, optional
+        Called with a task's name, the units done, and the total or None.
+
+    Returns
+    -------
+    Labelling
+        The counts of each side, and of the rejected rows.
+
+    Raises
+    ------
+    StubbornError
+        If the topic is empty, the file cannot be read or labels none of its users, or a side would
+        be left with no users. Then nothing changes.
+
+    Examples
+    --------
+    >>> import pandas as pd
+    >>> from graph.topic import open_topic
+    >>> rows = {"id": ["12", "@generated_040", "nobody"], "label": ["pro", "anti", "pro"]}
+    >>> pd.DataFrame(rows).to_csv("labels.csv", index=False)
+    >>> with open_topic("demo") as topic:
+    ...     labels = label_from_file(topic, "labels.csv")
+    >>> labels.changed, labels.rejected
+    (2, 1)
     """
     path = as_path(path, "path")
     topic.require_data()
@@ -135,7 +250,32 @@ def label_from_file(topic: Topic, path: AnyPath, progress: Progress = silent) ->
 
 
 def clear_labels(topic: Topic) -> Labelling:
-    """Remove every label, whether keywords, a file or a table of users gave it."""
+    """Remove every label, whether keywords, a file or a table of users gave it.
+
+    The classifier and the opinions that it gave stay.
+
+    Parameters
+    ----------
+    topic : Topic
+        The topic, from `open_topic`.
+
+    Returns
+    -------
+    Labelling
+        Its `changed` is the number of labels that were removed.
+
+    Raises
+    ------
+    StubbornError
+        If the topic is empty.
+
+    Examples
+    --------
+    >>> from graph.topic import open_topic
+    >>> with open_topic("demo") as topic:
+    ...     clear_labels(topic).changed
+    62
+    """
     topic.require_data()
     return Labelling(pro=0, anti=0, changed=remove_labels(topic))
 

@@ -23,10 +23,35 @@ _NOTICES_SHOWN = 3
 
 @dataclass(frozen=True)
 class Loaded:
-    """What a load did. `users`, `tweets` and `follows` count what is new to the topic.
+    """What a load did.
 
-    `records` counts what was read without fault, `left_out` the tweets outside the selection,
-    and `notices` the errors and limit messages that the platform put among the data.
+    Attributes
+    ----------
+    users, tweets, follows : int
+        How many of each are new to the topic.
+    rejected : int
+        The rows or records that could not be stored.
+    deleted_tweets, unfollows : int
+        The stored tweets and follows that it removed.
+    left_out : int
+        The tweets outside the selection.
+    notices : int
+        The errors and limit messages that a platform put among the data.
+    records : int
+        The records that were read without fault, new or not.
+    rejects_file : Path or None
+        The CSV file that lists the rejections, if there were any.
+
+    Examples
+    --------
+    >>> from graph.records import Tweet
+    >>> from graph.topic import open_topic
+    >>> from ingest.load import load
+    >>> tweets = [Tweet("10", "1", "Brexit now"), Tweet("11", "1", "Nice weather")]
+    >>> with open_topic("brexit") as topic:
+    ...     loaded = load(topic, tweets, selection="brexit")
+    >>> loaded.records, loaded.tweets, loaded.left_out
+    (2, 1, 1)
     """
 
     users: int = 0
@@ -48,9 +73,44 @@ def load(
     rejects: AnyPath | None = None,
     progress: Progress = silent,
 ) -> Loaded:
-    """Store the records. Loading them again changes nothing.
+    """Store records that your own program made. Loading them again changes nothing.
 
-    Rejections are listed in the file `rejects`, or in a new one under `STUBBORN_HOME`.
+    Records are stored in batches, so a generator of any length fits in memory. Posting rates and
+    users' opinions are brought up to date at the end. To read files, call `ingest`.
+
+    Parameters
+    ----------
+    topic : Topic
+        The topic, from `open_topic`.
+    items : record or iterable of records
+        `User`, `Tweet`, `Follows`, `Following` and `Deletion` of `graph.records`, in any order.
+    selection : Selection, or keywords, optional
+        Which tweets to keep. By default, all.
+    rejects : str or Path, optional
+        The CSV file in which to list rejections. By default, a new one under `STUBBORN_HOME`.
+    progress : callable, optional
+        Called with a task's name, the units done, and the total or None.
+
+    Returns
+    -------
+    Loaded
+        What was new, removed and rejected.
+
+    Raises
+    ------
+    UsageError
+        If an item is no record, an id is neither text nor a whole number, or the lists of a
+        `Follows` differ in length. Earlier batches stay stored.
+
+    Examples
+    --------
+    >>> from graph.records import Follows, User
+    >>> from graph.topic import open_topic
+    >>> records = [User("1", rate=3, opinion=1), User("2", rate=1), Follows(["2"], ["1"])]
+    >>> with open_topic("brexit") as topic:
+    ...     first, again = load(topic, records), load(topic, records)
+    >>> (first.users, first.follows), (again.users, again.follows)
+    ((2, 1), (0, 0))
     """
     rejects = optional(as_path, rejects, "rejects")
     tweet_filter, notices, records = TweetFilter(as_settings(Selection, selection)), 0, 0

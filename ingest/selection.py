@@ -20,10 +20,30 @@ _NEARBY_RECORDS = 5000
 
 @dataclass(frozen=True)
 class Selection:
-    """Tweets that hold any keyword, from `since` up to but not including `until`.
+    """Which tweets to keep: those that hold any keyword and lie between two times.
 
-    A time without a zone is UTC. With either time set, a tweet that has no date is left out.
-    A day, given as text or as a `date`, is kept whole at either end, as on the command line.
+    Follows and tables of users are not filtered. With either time set, a tweet that has no date is
+    left out. A time without a zone is UTC.
+
+    Parameters
+    ----------
+    keywords : str or collection of str, optional
+        Whole words, hashtags, phrases or emoji, in any letter case. A final `*` makes a prefix.
+    since : datetime, date or str, optional
+        The first moment or day that is kept.
+    until : datetime, date or str, optional
+        The first moment that is not kept. A day, as a `date` or as text, is kept whole.
+
+    Raises
+    ------
+    UsageError
+        If a keyword is empty, a date can be read two ways or not at all, or the range is empty.
+
+    Examples
+    --------
+    >>> january = Selection(["brexit*", "#fbpe"], since="2019-01-01", until="2019-01-31")
+    >>> print(january.until)
+    2019-02-01 00:00:00+00:00
     """
 
     keywords: tuple[str, ...] = ()

@@ -25,7 +25,31 @@ _LEAST_Z = 1.5
 
 @dataclass(frozen=True)
 class Suggestion:
-    """A term, the labelled users of each side who use it, and the unlabelled ones it would add."""
+    """A term that is typical of one side's profiles, and would label further users.
+
+    Attributes
+    ----------
+    keyword : str
+        A word, hashtag or emoji, in lower case.
+    side : {"pro", "anti"}
+        The side that uses it.
+    pro, anti : int
+        The labelled users of each side whose profiles hold it.
+    unlabelled : int
+        The unlabelled users whose profiles hold it.
+
+    Examples
+    --------
+    >>> from graph.records import User
+    >>> from graph.topic import open_topic
+    >>> from ingest.labels import label
+    >>> from ingest.load import load
+    >>> bios = ["Remainer #FBPE"] * 3 + ["Brexiteer"] * 3 + ["#FBPE", "Cats", "Tea"]
+    >>> with open_topic("brexit") as topic:
+    ...     loaded = load(topic, [User(str(n), description=bio) for n, bio in enumerate(bios)])
+    ...     label(topic, pro="brexiteer", anti="remainer").suggestions
+    [Suggestion(keyword='#fbpe', side='anti', pro=0, anti=3, unlabelled=1)]
+    """
 
     keyword: str
     side: str

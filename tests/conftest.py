@@ -21,6 +21,12 @@ settings.load_profile("seeded")
 DOWNLOAD_SETTINGS = {"STUBBORN_CACHE", "STUBBORN_JARS", "STUBBORN_MAVEN_MIRROR"}
 
 
+@pytest.hookimpl(trylast=True)
+def pytest_collection_modifyitems(items):
+    """Tests that leave the server stopped run last."""
+    items.sort(key=lambda item: "stopped_server" in item.fixturenames)
+
+
 @pytest.fixture(scope="session", autouse=True)
 def temporary_home():
     """No test may reach a server or a home that the environment names."""

@@ -119,9 +119,8 @@ def quoted(name):
 
 @pytest.fixture(scope="module")
 def stopped_server(database):
+    """conftest.py moves the tests that use this to the end, so nothing needs a restart."""
     control.stop()
-    yield
-    control.start()
 
 
 def test_no_example_is_overlooked_or_skipped():

@@ -40,7 +40,19 @@ _FILES = ("models", "pseudonym.key", forgotten.FILE)
 
 @dataclass(frozen=True)
 class Backup:
-    """A backup that was written."""
+    """A backup that was written.
+
+    Attributes
+    ----------
+    file : Path
+        Where it is.
+    bytes : int
+        Its size.
+
+    Examples
+    --------
+    See `backup`.
+    """
 
     file: Path
     bytes: int
@@ -48,9 +60,20 @@ class Backup:
 
 @dataclass(frozen=True)
 class Restored:
-    """A home that was restored, and the folder that now holds what it replaced.
+    """A home that was restored.
 
-    `forgotten` counts, by topic, the backup's accounts that were left out as forgotten since.
+    Attributes
+    ----------
+    home : Path
+        The folder that `STUBBORN_HOME` names.
+    replaced : Path or None
+        The folder that now holds what the home had before, if it had anything.
+    forgotten : mapping of str to int
+        For each topic, how many of the backup's accounts were left out as forgotten since.
+
+    Examples
+    --------
+    See `restore`.
     """
 
     home: Path
@@ -59,7 +82,37 @@ class Restored:
 
 
 def backup(file: AnyPath, progress: Progress = silent) -> Backup:
-    """Write the home to a file. The server stops meanwhile, since a dump needs it down."""
+    """Write the private server's topics and their models to one zip file.
+
+    The file also holds the pseudonym key and the list of forgotten accounts, and only its owner can
+    read it. A running server is stopped for the dump and started again. A server that `NEO4J_URI`
+    names is not backed up.
+
+    Parameters
+    ----------
+    file : str or Path
+        The file to write. One that exists is replaced once the new one is whole.
+    progress : callable, optional
+        Called with a task's name, the units done, and the total or None.
+
+    Returns
+    -------
+    Backup
+        The file and its size.
+
+    Raises
+    ------
+    StubbornError
+        If the home holds no database yet.
+    ServerError
+        If Neo4j cannot dump it.
+
+    Examples
+    --------
+    >>> saved = backup("study.zip")
+    >>> saved.file.name, saved.bytes > 0
+    ('study.zip', True)
+    """
     file = as_path(file, "file")
     if not ServerFolder.private().databases.exists():
         raise StubbornError(f"{home()} holds no database yet, so there is nothing to back up.")
@@ -83,9 +136,46 @@ def backup(file: AnyPath, progress: Progress = silent) -> Backup:
 
 
 def restore(file: AnyPath, replace: bool = False, progress: Progress = silent) -> Restored:
-    """Make the home what the backup holds, less the accounts that were forgotten in this home.
+    """Make the home what a backup holds, less the accounts that were forgotten here since.
 
-    What it held before is moved aside, not deleted.
+    What the home held before is moved aside, not deleted. A running private server is stopped
+    meanwhile and started again.
+
+    Parameters
+    ----------
+    file : str or Path
+        A file that `backup` wrote.
+    replace : bool, default False
+        Whether to go ahead in a home that already holds topics.
+    progress : callable, optional
+        Called with a task's name, the units done, and the total or None.
+
+    Returns
+    -------
+    Restored
+        The home, and where its earlier contents now are.
+
+    Raises
+    ------
+    StubbornError
+        If the file is damaged, the disk has no room, or the home holds topics and `replace` is
+        False.
+    FormatVersionError
+        If a newer release wrote the file.
+    OSError
+        If the file cannot be opened.
+
+    Examples
+    --------
+    Copy a study into a new home.
+
+    >>> import os
+    >>> from graph.server.backup import backup
+    >>> saved = backup("study.zip")
+    >>> os.environ["STUBBORN_HOME"] = "second-home"
+    >>> restored = restore("study.zip")
+    >>> restored.home.name, restored.replaced
+    ('second-home', None)
     """
     file = as_path(file, "file")
     with _staging(progress) as new:

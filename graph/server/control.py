@@ -35,7 +35,29 @@ _LEAST_FREE_BYTES = 50 * 2**20
 
 @dataclass(frozen=True)
 class ServerStatus:
-    """The private server. Its process id and addresses are None while it is stopped."""
+    """The state of the private server.
+
+    Attributes
+    ----------
+    running : bool
+        Whether its process exists, even if it is still starting.
+    home : Path
+        The folder that holds its data and the models: `STUBBORN_HOME`.
+    jars : Path
+        The folder of Neo4j's own files.
+    password_file : Path
+        Holds the password of the user `neo4j`.
+    pid : int or None
+        Its process id. Like the two addresses, it is None while the server is stopped.
+    uri : str or None
+        Its Bolt address.
+    browser : str or None
+        The address of Neo4j Browser.
+
+    Examples
+    --------
+    See `status`.
+    """
 
     running: bool
     home: Path
@@ -47,7 +69,20 @@ class ServerStatus:
 
 
 def status() -> ServerStatus:
-    """Whether the private server runs, and where."""
+    """Tell whether the private server runs, and where. It starts nothing, and ignores `NEO4J_URI`.
+
+    Returns
+    -------
+    ServerStatus
+        Its folders, and its addresses if it runs.
+
+    Examples
+    --------
+    >>> from graph.server.control import start
+    >>> address = start()
+    >>> status().running, status().uri == address.uri
+    (True, True)
+    """
     folder = ServerFolder.private()
     places = (folder.root.parent, jars.library_folder(jars.locked_jars()), folder.password)
     process, ports = _ready_process(folder) or java.find_server(folder), folder.ports()
@@ -58,14 +93,58 @@ def status() -> ServerStatus:
 
 
 def start(progress: Progress = silent) -> Address:
-    """Start the private server unless it runs already, and return its address."""
+    """Start the private server unless it runs already, and wait until it answers.
+
+    The first start downloads Neo4j. The server listens on loopback only, and outlives this process:
+    end it with `stop`. `connect` and `open_topic` call this for you.
+
+    Parameters
+    ----------
+    progress : callable, optional
+        Called with a task's name, the units done, and the total or None.
+
+    Returns
+    -------
+    Address
+        Where it listens, with its password.
+
+    Raises
+    ------
+    ServerError
+        If Neo4j cannot be fetched, fails to start, or has not answered after ten minutes.
+
+    Examples
+    --------
+    >>> start().uri
+    'bolt://127.0.0.1:...'
+    """
     folder = ServerFolder.private()
     with _server_lock(progress):
         return _start(folder, progress)
 
 
 def stop(progress: Progress = silent) -> bool:
-    """Stop the private server, and return whether it was running."""
+    """Stop the private server, and wait until it has ended.
+
+    A server that has not ended after a minute is killed, which loses nothing that was committed.
+
+    Parameters
+    ----------
+    progress : callable, optional
+        Called with a task's name, the units done, and the total or None.
+
+    Returns
+    -------
+    bool
+        Whether it was running.
+
+    Examples
+    --------
+    >>> from graph.server.control import status
+    >>> was_running = stop()
+    >>> status().running
+    False
+    """
     with _server_lock(progress):
         if ServerFolder.staged().root.exists():
             # A restore that was killed may have left its server running.

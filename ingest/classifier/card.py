@@ -28,7 +28,24 @@ class DamagedModelError(StubbornError):
 
 @dataclass(frozen=True)
 class Blend:
-    """A tweet's log-odds of being pro: the weighted logits of the two views, plus a bias."""
+    """How the two models combine: a tweet's log-odds of pro is their weighted logits plus a bias.
+
+    Attributes
+    ----------
+    ngrams, encoder : float
+        The weights of the n-gram model and of the transformer. Neither is negative.
+    bias : float
+        The intercept.
+
+    Examples
+    --------
+    >>> from graph.topic import open_topic
+    >>> from ingest.classifier.store import model
+    >>> with open_topic("demo") as topic:
+    ...     card = model(topic)
+    >>> card.blend.ngrams + card.blend.encoder > 0
+    True
+    """
 
     ngrams: float
     encoder: float
@@ -37,7 +54,28 @@ class Blend:
 
 @dataclass(frozen=True)
 class TrainingData:
-    """What a model learnt from. `source` is a file's name, or None for the topic's users."""
+    """What a classifier was given to learn from, the held-out part included.
+
+    Attributes
+    ----------
+    source : str or None
+        The name of the file of labelled text, or None for the topic's labelled users.
+    pro_texts, anti_texts : int
+        The labelled texts of each side.
+    pro_users, anti_users : int
+        The labelled users who wrote them, or 0 for a file.
+    model_labelled_pro, model_labelled_anti : int
+        The further users whom self-training labelled.
+
+    Examples
+    --------
+    >>> from graph.topic import open_topic
+    >>> from ingest.classifier.store import model
+    >>> with open_topic("demo") as topic:
+    ...     card = model(topic)
+    >>> card.data.source, card.data.pro_users, card.data.anti_users
+    (None, 29, 33)
+    """
 
     source: str | None
     pro_texts: int
@@ -50,7 +88,26 @@ class TrainingData:
 
 @dataclass(frozen=True)
 class HeldOut:
-    """Scores on labelled users, or texts, that nothing had learnt from when they were scored."""
+    """Scores on the held-out fifth of the authors, taken before the model learnt from them.
+
+    Attributes
+    ----------
+    tweets : Scores
+        Of the whole classifier, text by text.
+    users : Scores or None
+        Of each user's mean opinion. None if it learnt from a file.
+    ngrams_alone, encoder_alone : Scores
+        Of each of the two models by itself, text by text.
+
+    Examples
+    --------
+    >>> from graph.topic import open_topic
+    >>> from ingest.classifier.store import model
+    >>> with open_topic("demo") as topic:
+    ...     card = model(topic)
+    >>> card.held_out.users.pro, card.held_out.users.anti
+    (6, 7)
+    """
 
     tweets: Scores
     users: Scores | None
@@ -60,7 +117,22 @@ class HeldOut:
 
 @dataclass(frozen=True)
 class Fidelity:
-    """How closely a student follows its teacher, on users that it did not learn from."""
+    """How closely a student follows its teacher, on users that it did not learn from.
+
+    Attributes
+    ----------
+    teacher : str
+        The teacher's id.
+    tweets, users : int
+        The held-out tweets, and their authors.
+    tweet_correlation, user_correlation : float or None
+        Pearson's r between the two models' opinions of those tweets, and of those users. None where
+        there are fewer than three, or one model's opinions do not vary.
+
+    Examples
+    --------
+    See `distil`.
+    """
 
     teacher: str
     tweets: int
@@ -71,7 +143,24 @@ class Fidelity:
 
 @dataclass(frozen=True)
 class Pace:
-    """Texts scored a second where the model was made, and the most that bfloat16 moved one."""
+    """A classifier's speed, measured on the machine that made it.
+
+    Attributes
+    ----------
+    texts_per_second : float
+        From which `score` estimates its time.
+    rounding_error : float or None
+        The most that bfloat16 moved an opinion. None if that machine had no bfloat16.
+
+    Examples
+    --------
+    >>> from graph.topic import open_topic
+    >>> from ingest.classifier.store import model
+    >>> with open_topic("demo") as topic:
+    ...     card = model(topic)
+    >>> card.pace.texts_per_second > 0
+    True
+    """
 
     texts_per_second: float
     rounding_error: float | None
@@ -79,9 +168,50 @@ class Pace:
 
 @dataclass(frozen=True, kw_only=True)
 class ModelCard:
-    """A saved model. `id` is a digest of its weights; `recipe` one of its labels and settings.
+    """What a saved classifier says about itself.
 
-    The first four figures repeat those of `held_out.tweets`, and are None or 0 without them.
+    Attributes
+    ----------
+    format : int
+        The version of the format in which it is saved.
+    id : str
+        A hash of its weights.
+    accuracy, macro_f1 : float or None
+        Those of `held_out.tweets`, or None without them.
+    train_size, test_size : int
+        The texts that it learnt from before it was tested, without those that self-training
+        labelled, and the texts that it was tested on.
+    encoder : str
+        The hub id or folder that it started from, or "scratch".
+    recipe : str
+        A hash of its labels and settings, which `is_current` compares.
+    seed : int
+        The seed that it was made with.
+    created_at : datetime
+        When it was made, in UTC.
+    seconds : float
+        How long that took.
+    budget_hit : bool
+        Whether the time budget cut training short.
+    blend : Blend
+        The weights of its two models.
+    pace : Pace
+        Its speed.
+    data : TrainingData or None
+        What it learnt from. None for a student, and for a classifier that was taken as it is.
+    held_out : HeldOut or None
+        Its scores in full. None in the same cases.
+    student : Fidelity or None
+        For a student, how closely it follows its teacher.
+
+    Examples
+    --------
+    >>> from graph.topic import open_topic
+    >>> from ingest.classifier.store import model
+    >>> with open_topic("demo") as topic:
+    ...     card = model(topic)
+    >>> card.accuracy == card.held_out.tweets.accuracy, card.budget_hit
+    (True, False)
     """
 
     format: int = FORMAT

@@ -16,7 +16,21 @@ _log = logging.getLogger(__name__)
 
 @dataclass(frozen=True)
 class Evaluation(Scores):
-    """The scores of the model with this id on a file's texts, and the rows that were rejected."""
+    """A classifier's scores on a file of labelled text. It has every attribute of `Scores` too.
+
+    Attributes
+    ----------
+    model : str
+        The classifier's id.
+    texts : int
+        The texts that were scored.
+    rejected : int
+        The rows that could not be read.
+
+    Examples
+    --------
+    See `evaluate`.
+    """
 
     model: str
     texts: int
@@ -24,7 +38,43 @@ class Evaluation(Scores):
 
 
 def evaluate(topic: Topic, path: AnyPath, progress: Progress = silent) -> Evaluation:
-    """Compare the classifier's opinions of the file's texts with their labels. Stores nothing."""
+    """Test the topic's classifier on labelled text. Nothing is stored.
+
+    An opinion above 0.5 counts as pro. Neutral rows are left out.
+
+    Parameters
+    ----------
+    topic : Topic
+        The topic, from `open_topic`.
+    path : str or Path
+        A table with the columns `text` and `label` (1 or 0, pro or anti), or `Tweet` and `Stance`
+        (FAVOR or AGAINST).
+    progress : callable, optional
+        Called with a task's name, the units done, and the total or None.
+
+    Returns
+    -------
+    Evaluation
+        The accuracy, macro-F1 and calibration error.
+
+    Raises
+    ------
+    StubbornError
+        If the classifier is missing or damaged, or the file holds no labelled text.
+    MissingExtraError
+        If the `classify` extra is not installed.
+
+    Examples
+    --------
+    >>> import pandas as pd
+    >>> from graph.topic import open_topic
+    >>> texts = ["The traffic ban makes cycling safe", "The traffic ban will ruin small shops"]
+    >>> pd.DataFrame({"text": texts, "label": ["pro", "anti"]}).to_csv("test.csv", index=False)
+    >>> with open_topic("demo") as topic:
+    ...     result = evaluate(topic, "test.csv")
+    >>> result.texts, result.accuracy
+    (2, 1.0)
+    """
     path = as_path(path, "path")
     require_extra("classify", "Evaluating a classifier")
     card = model(topic)

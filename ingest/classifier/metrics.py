@@ -13,8 +13,31 @@ _BINS = 10
 
 @dataclass(frozen=True)
 class Scores:
-    """`interval` is Wilson's 95% interval of the accuracy. `calibration_error` is the mean gap
-    between an opinion and the share of pro among like opinions, both sides weighing the same."""
+    """How well opinions agree with labels. An opinion above 0.5 counts as pro.
+
+    Attributes
+    ----------
+    pro, anti : int
+        The texts, or users, that have each label.
+    accuracy : float
+        The share of them that is classified rightly.
+    macro_f1 : float
+        The mean of the two sides' F1 scores, from 0 to 1.
+    interval : tuple of float
+        Wilson's 95% interval of the accuracy.
+    calibration_error : float
+        The expected calibration error over ten bins of opinion, with both sides weighted equally.
+
+    Examples
+    --------
+    >>> from graph.topic import open_topic
+    >>> from ingest.classifier.store import model
+    >>> with open_topic("demo") as topic:
+    ...     card = model(topic)
+    >>> low, high = card.held_out.tweets.interval
+    >>> low < card.held_out.tweets.accuracy <= high
+    True
+    """
 
     pro: int
     anti: int

@@ -27,7 +27,23 @@ _LONG_SECONDS = 600
 
 @dataclass(frozen=True)
 class Scored:
-    """How many tweets got an opinion, and how many `distinct` texts the model read for them."""
+    """What one call of `score` did.
+
+    Attributes
+    ----------
+    scored : int
+        The tweets that got an opinion.
+    distinct : int
+        The texts that the model read for them. A repeated text is read once.
+    model : str
+        The classifier's id.
+    seconds : float
+        The time that it took in all.
+
+    Examples
+    --------
+    See `score`.
+    """
 
     scored: int
     distinct: int
@@ -36,9 +52,41 @@ class Scored:
 
 
 def score(topic: Topic, settings: Scoring = Scoring(), progress: Progress = silent) -> Scored:
-    """Score the tweets that the current classifier has not, and update their authors' opinions.
+    """Give tweets their opinions by the current classifier, and each author the mean of theirs.
 
-    Each chunk is stored as it is done, so an interrupted run loses only the chunks in hand.
+    Only tweets that this classifier has not scored are read, and an opinion that the input gave is
+    never replaced. Each chunk is stored as it is done, so an interrupted call can be resumed.
+
+    Parameters
+    ----------
+    topic : Topic
+        The topic, from `open_topic`.
+    settings : Scoring, optional
+        Where and how to score. By default, in this process.
+    progress : callable, optional
+        Called with a task's name, the units done, and the total or None.
+
+    Returns
+    -------
+    Scored
+        How many tweets were scored, and how long it took.
+
+    Raises
+    ------
+    StubbornError
+        If the topic is empty, its classifier is missing or damaged, or the Dask cluster fails.
+    MissingExtraError
+        If the `classify` extra is not installed, or the `cluster` extra with a scheduler.
+
+    Examples
+    --------
+    >>> from graph.records import Tweet
+    >>> from graph.topic import open_topic
+    >>> from ingest.load import load
+    >>> with open_topic("demo") as topic:
+    ...     loaded = load(topic, Tweet("new", "12", "The traffic ban makes cycling safe"))
+    ...     score(topic).scored, score(topic).scored
+    (1, 0)
     """
     require_extra("classify", "Scoring tweets")
     if settings.scheduler:

@@ -27,12 +27,39 @@ class Precision(StrEnum):
 
 @dataclass(frozen=True)
 class Training:
-    """How to make the topic's classifier.
+    """How to make a topic's classifier.
 
-    `encoder` is a hub id, a folder or SCRATCH. `source` is a file of labelled text to learn from
-    in place of labelled users. `self_train` is by default on where labelled users are few.
-    `as_is` takes the encoder as a finished classifier, whose classes `pro_class` and
-    `anti_class` name where their own names do not tell.
+    Parameters
+    ----------
+    encoder : str or Path, default "sentence-transformers/all-MiniLM-L6-v2"
+        A Hugging Face hub id, a folder, or "scratch" for a compact transformer that learns from the
+        training texts alone and needs no download.
+    source : str or Path, optional
+        A file of labelled text to learn from, in place of the topic's labelled users.
+    self_train : bool, optional
+        Whether the model labels further users to learn from. By default it does where a side has
+        fewer than 200 labelled users with tweets.
+    minutes : float, default 15
+        The time budget. Training is cut short to keep within it.
+    epochs : int, optional
+        The passes over the texts. By default 2, or 3 from scratch, and fewer if texts are many.
+    seed : int, default 0
+        From 0 to 2**32 - 1.
+    as_is : bool, default False
+        Take `encoder` as a fine-tuned sequence classifier, and train nothing.
+    pro_class, anti_class : str, optional
+        With `as_is`, its classes for opinions 1 and 0, where their own names do not tell.
+
+    Raises
+    ------
+    UsageError
+        If a value is out of range, or two contradict each other, as `source` and `self_train` do.
+
+    Examples
+    --------
+    >>> settings = Training("scratch", source="stances.csv", minutes=5)
+    >>> settings.encoder, settings.source.name
+    ('scratch', 'stances.csv')
     """
 
     encoder: str = DEFAULT_ENCODER
@@ -82,7 +109,27 @@ class Training:
 
 @dataclass(frozen=True)
 class Distilling:
-    """How to make a student: from at most so many of the topic's tweets, in so many minutes."""
+    """How to make a student of a topic's classifier.
+
+    Parameters
+    ----------
+    tweets : int, default 40000
+        The most tweets to use, those held out included. At least 100.
+    minutes : float, default 15
+        The time budget. A short one also lowers the number of tweets.
+    seed : int, default 0
+        From 0 to 2**32 - 1.
+
+    Raises
+    ------
+    UsageError
+        If a value is out of range.
+
+    Examples
+    --------
+    >>> Distilling(tweets=100_000, minutes=30)
+    Distilling(tweets=100000, minutes=30, seed=0)
+    """
 
     tweets: int = 40_000
     minutes: float = DEFAULT_MINUTES
@@ -98,7 +145,26 @@ class Distilling:
 
 @dataclass(frozen=True)
 class Scoring:
-    """Where and how to score. `scheduler` is the address of a Dask scheduler."""
+    """Where and how to score tweets.
+
+    Parameters
+    ----------
+    scheduler : str, optional
+        The address of a Dask scheduler whose workers do the scoring. By default this process does.
+    precision : {"auto", "float32", "bfloat16"}, default "auto"
+        The numbers that the transformer computes with. "auto" is bfloat16 where the device has it,
+        unless it moved an opinion by more than 0.01 when the model was made.
+
+    Raises
+    ------
+    UsageError
+        If `precision` is none of those.
+
+    Examples
+    --------
+    >>> print(Scoring(precision="float32").precision)
+    float32
+    """
 
     scheduler: str | None = None
     precision: Precision = Precision.AUTO

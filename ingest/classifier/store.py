@@ -26,7 +26,33 @@ def current_card(topic: Topic) -> ModelCard | None:
 
 
 def model(topic: Topic) -> ModelCard:
-    """The card of the topic's classifier. Raises where there is none."""
+    """Read the card of the topic's current classifier. No model is loaded.
+
+    Parameters
+    ----------
+    topic : Topic
+        The topic, from `open_topic`.
+
+    Returns
+    -------
+    ModelCard
+        Its id, data and held-out scores.
+
+    Raises
+    ------
+    StubbornError
+        If the topic has no classifier, or its card is missing or damaged.
+    FormatVersionError
+        If a newer release saved it.
+
+    Examples
+    --------
+    >>> from graph.topic import open_topic
+    >>> with open_topic("demo") as topic:
+    ...     card = model(topic)
+    >>> card.encoder, card.seed
+    ('scratch', 0)
+    """
     if card := current_card(topic):
         return card
     raise StubbornError(

@@ -35,9 +35,42 @@ _MIN_CORRELATION = 0.97
 def distil(
     topic: Topic, settings: Distilling = Distilling(), progress: Progress = silent
 ) -> ModelCard:
-    """Teach a student the classifier's opinions of the topic's tweets, and make it current.
+    """Train a compact student to give the classifier's opinions, and make it the current one.
 
-    Opinions that the teacher has already stored are used as they are.
+    The student scores many times faster than a pretrained encoder. It learns from a sample of the
+    topic's tweets, using the opinions that the teacher has already stored, and is tested on one
+    user in seven. The teacher is kept, for `restore_teacher` and for any later student. No tweet
+    gets a new opinion until `score`.
+
+    Parameters
+    ----------
+    topic : Topic
+        The topic, from `open_topic`.
+    settings : Distilling, optional
+        The number of tweets, the time budget and the seed.
+    progress : callable, optional
+        Called with a task's name, the units done, and the total or None.
+
+    Returns
+    -------
+    ModelCard
+        The student's card. Its `student` says how closely it follows the teacher.
+
+    Raises
+    ------
+    StubbornError
+        If the classifier is missing or damaged, or fewer than 50 tweets are left to learn from.
+    MissingExtraError
+        If the `classify` extra is not installed.
+
+    Examples
+    --------
+    >>> from graph.topic import open_topic
+    >>> from ingest.classifier.settings import Distilling
+    >>> with open_topic("demo") as topic:
+    ...     card = distil(topic, Distilling(tweets=300))
+    >>> card.student.tweet_correlation > 0.8
+    True
     """
     require_extra("classify", "Distilling a classifier")
     topic.require_data()
@@ -99,7 +132,35 @@ def distil(
 
 
 def restore_teacher(topic: Topic) -> ModelCard:
-    """Make the student's teacher the topic's classifier again."""
+    """Make the student's teacher the topic's classifier again.
+
+    Tweets that the student scored keep its opinions until the next `score`.
+
+    Parameters
+    ----------
+    topic : Topic
+        The topic, from `open_topic`.
+
+    Returns
+    -------
+    ModelCard
+        The teacher's card.
+
+    Raises
+    ------
+    StubbornError
+        If the topic has no classifier, or that is not a student.
+
+    Examples
+    --------
+    >>> from graph.topic import open_topic
+    >>> from ingest.classifier.settings import Distilling
+    >>> from ingest.classifier.student import distil
+    >>> with open_topic("demo") as topic:
+    ...     card = distil(topic, Distilling(tweets=100))
+    ...     restore_teacher(topic).id == card.student.teacher
+    True
+    """
     with topic.exclusive():
         if not model(topic).student:
             raise StubbornError(

@@ -31,10 +31,43 @@ _TYPICAL_TWEET = "A post of about the usual length, by which to time the model. 
 
 
 def train(topic: Topic, settings: Training = Training(), progress: Progress = silent) -> ModelCard:
-    """Make the topic's classifier, save it, and return its card.
+    """Train the topic's classifier, save it, and make it the current one.
 
-    The same data, settings and seed give the same model on one machine, unless the card says
-    that the time budget was hit. A failure leaves the previous classifier in place.
+    A transformer and an n-gram model learn from the tweets of labelled users, or from a file of
+    labelled text. A fifth of the authors is held out, to measure the two and to weigh them. The
+    same data, settings and seed give the same model on one machine, unless the time budget is hit.
+    No tweet gets a new opinion until `score`. A failure leaves the previous classifier in place.
+
+    Parameters
+    ----------
+    topic : Topic
+        The topic, from `open_topic`.
+    settings : Training, or an encoder, optional
+        How to train. By default it fine-tunes MiniLM, which it downloads once.
+    progress : callable, optional
+        Called with a task's name, the units done, and the total or None.
+
+    Returns
+    -------
+    ModelCard
+        The new classifier's id, data and held-out scores.
+
+    Raises
+    ------
+    StubbornError
+        If a side has fewer than two labelled users with tweets (or two texts, in a file), or the
+        encoder cannot be fetched or loaded.
+    MissingExtraError
+        If the `classify` extra is not installed.
+
+    Examples
+    --------
+    >>> from graph.topic import open_topic
+    >>> from ingest.classifier.settings import Training
+    >>> with open_topic("demo") as topic:
+    ...     card = train(topic, Training("scratch", self_train=False, epochs=1))
+    >>> card.data.pro_users, card.data.anti_users, card.accuracy > 0.8
+    (29, 33, True)
     """
     settings = as_settings(Training, settings)
     require_extra("classify", "Training a classifier")
@@ -85,9 +118,30 @@ def train(topic: Topic, settings: Training = Training(), progress: Progress = si
 
 
 def is_current(topic: Topic, settings: Training = Training()) -> bool:
-    """Whether the topic's classifier, or its teacher, came from today's labels and these settings.
+    """Tell whether the topic's classifier came from today's labels and these settings.
 
-    New tweets alone do not outdate it. This reads the labelled users, and loads no model.
+    A student counts as its teacher does. New tweets alone do not outdate a classifier. This reads
+    the labels, and loads no model.
+
+    Parameters
+    ----------
+    topic : Topic
+        The topic, from `open_topic`.
+    settings : Training, or an encoder, optional
+        The settings with which you would train.
+
+    Returns
+    -------
+    bool
+        False also where there is no classifier, or its card cannot be read.
+
+    Examples
+    --------
+    >>> from graph.topic import open_topic
+    >>> from ingest.classifier.settings import Training
+    >>> with open_topic("demo") as topic:
+    ...     is_current(topic, "scratch"), is_current(topic, Training("scratch", seed=1))
+    (True, False)
     """
     settings = as_settings(Training, settings)
     try:

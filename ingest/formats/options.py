@@ -38,10 +38,39 @@ class DecimalMark(StrEnum):
 
 @dataclass(frozen=True)
 class ReadOptions:
-    """Whatever is left at its default is detected from the content.
+    """How to read files. Whatever is left at its default is detected from the content.
 
-    `owner` is the id or @handle of the account that a bare list or an archive belongs to.
-    `columns` maps a field, such as `text`, to the header under which a table holds it.
+    Parameters
+    ----------
+    reverse : bool, default False
+        Read each follow the other way round.
+    owner : str, optional
+        The id or `@handle` of the account that owns a bare list, an archive or authorless tweets.
+    columns : mapping of str to str, optional
+        For a field such as "text", the header of the column that holds it, or in a table with no
+        header its number from 1. An empty header means that the field is not read.
+    kind : {"users", "follows", "tweets"}, optional
+        What a table holds.
+    encoding : str, optional
+        Such as "cp1252" or "gbk".
+    date_order : {"day-first", "month-first"}, optional
+        How to read 01/02/2024.
+    decimal : {"point", "comma"}, optional
+        Which mark in 1,234 or 1.234 starts the fraction.
+
+    Raises
+    ------
+    UsageError
+        If a field, a choice or the encoding is unknown, or `owner` is empty.
+
+    Examples
+    --------
+    >>> import pandas as pd
+    >>> from ingest.files import dry_run
+    >>> pd.DataFrame({"Wer": ["ana"], "Was": ["Nein!"]}).to_csv("posts.csv", index=False)
+    >>> [file] = dry_run("posts.csv", ReadOptions(columns={"handle": "Wer", "text": "Was"}))
+    >>> file.tweets
+    1
     """
 
     reverse: bool = False

@@ -28,6 +28,7 @@ bench: .venv/.test
 
 reference: .venv/.test
 	$(BIN)/python -m cli.reference docs/commands.md
+	$(BIN)/python -m cli.api_reference .
 
 $(BIN)/pip:
 	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and \

@@ -14,6 +14,7 @@ PACKAGES = ("analytics", "cli", "graph", "ingest", "stubborn")
 USERS = "id,rate,opinion\n1,1,0\n2,3,1\n3,1,0.5\n4,1,0.5\n"
 FOLLOWS = "follower,followee\n3,1\n3,2\n4,3\n"
 TEXTS = "text,label\nyes,1\nno,0\n"
+FRONT_DOOR = "import stubborn; print(len(stubborn.open().users()))"
 
 
 def check(holds: bool, failure: str) -> None:
@@ -54,6 +55,9 @@ def run_main_job(folder: Path, scripts: Path) -> None:
         check(abs(run["before"] - 0.75) < 1e-8, f"the mean is {run['before']}, not 0.75")
         stubborn("report", "-o", "report.html")
         stubborn("export", "users.xlsx")
+        line = [str(scripts / "python"), "-c", FRONT_DOOR]
+        done = subprocess.run(line, cwd=folder, env=environment, capture_output=True, text=True)
+        check(done.stdout.strip() == "4", f"`import stubborn` said {done.stdout}{done.stderr}")
         for needs_extra in (["demo"], ["train", "--from", "texts.csv"]):
             check("[classify]" in stubborn(*needs_extra, status=1).stderr, "the extra is not named")
     finally:

@@ -11,12 +11,10 @@ from typing import Annotated, Any
 import typer
 
 from analytics.choices import (
-    Goal,
     Method,
     Objective,
     Search,
 )
-from analytics.study.scope import Scope, goal_with, scope_with
 from cli.spelling import Flags, flag, off_flag
 from graph.options import Option, RuleOptions, ScopeOptions, offered_by, options_of
 
@@ -57,12 +55,6 @@ class ModelOptions(dict[str, Any]):
         names = [each.name for each in (*options_of(RuleOptions), *options_of(ScopeOptions))]
         given = (name for name in names if self.get(name) is not None)
         return "".join(f" {Flags().setting(name, self[name])}" for name in given)
-
-    def scope(self, base: Scope = Scope()) -> Scope:
-        return scope_with(self, base)
-
-    def goal(self, objective: Objective | None = None, base: Goal = Goal()) -> Goal:
-        return goal_with(self, objective, base)
 
 
 def _model_parameter(option: Option) -> inspect.Parameter:
@@ -106,30 +98,9 @@ class SearchOptions:
         int, _pool(metavar="N", min=1, help="greedy-hic chooses among the N most central users.")
     ] = Search().shortlist
 
-    def search(self, method: Method = Method.GREEDY) -> Search:
-        """The search, with the files read."""
-        candidates = [*(self.candidate or ()), *listed_accounts(self.candidates_from)]
-        exclude = [*(self.exclude or ()), *listed_accounts(self.exclude_from)]
-        limited = self.candidate or self.candidates_from
-        return Search(method, self.shortlist, candidates if limited else None, exclude)
-
-
-def listed_accounts(path: Path | None) -> list[str]:
-    """The ids and handles in a file, if one was given."""
-    return [reference for reference, _ in listed_targets(path)]
-
-
-def listed_targets(path: Path | None) -> list[tuple[str, int | None]]:
-    """The same, each with its agent where the file has that column."""
-    if path is None:
-        return []
-    from ingest.formats.lists import read_accounts
-
-    return [(account.reference, account.agent) for account in read_accounts(path)]
-
 
 def with_option_groups(command: Callable[..., None]) -> Callable[..., None]:
-    """Show Typer the fields of each dataclass parameter as options, and pass them as one value."""
+    """Show Typer the members of each group as options, and pass them on as one value."""
     groups: dict[str, tuple[Any, list[str]]] = {}
     flat: list[inspect.Parameter] = []
     for name, parameter in inspect.signature(command).parameters.items():
@@ -148,8 +119,6 @@ def with_option_groups(command: Callable[..., None]) -> Callable[..., None]:
     def grouped(**given: Any) -> None:
         for name, (group, members) in groups.items():
             given[name] = group(**{member: given.pop(member) for member in members})
-            if group is ModelOptions:
-                given[name].scope(), given[name].goal()
         command(**given)
 
     signature = inspect.Signature([p.replace(kind=p.KEYWORD_ONLY) for p in flat])

@@ -10,11 +10,11 @@ from rich.console import Console
 from rich.text import Text
 
 from graph.progress import Estimate, Progress
+from stubborn.shadowing import PACKAGES
 from stubborn.text import printable
+from stubborn.wording import amount_done
 
-_PACKAGES = ("analytics", "cli", "graph", "ingest", "stubborn")
 _SECONDS_BETWEEN_LINES = 5
-_LARGEST_COUNT_SHOWN = 10_000
 
 _console = Console(stderr=True, highlight=False)
 
@@ -34,7 +34,7 @@ class _Notices(logging.Handler):
 
 def show_notices() -> None:
     """Send what the library logs to the terminal."""
-    for package in _PACKAGES:
+    for package in PACKAGES:
         logger = logging.getLogger(package)
         logger.setLevel(logging.INFO)
         logger.handlers = [_Notices()]
@@ -67,7 +67,7 @@ def progress_bars() -> Iterator[Progress]:
             tasks[task] = display.add_task(printable(task), total=total, amount="", left="")
         for name, task_id in list(tasks.items()):
             display.update(task_id, visible=name == task)
-        amount, left = _amount(done, total), estimate.time_left(task, done, total)
+        amount, left = amount_done(done, total), estimate.time_left(task, done, total)
         display.update(tasks[task], completed=done, total=total, amount=amount, left=left)
 
     with display:
@@ -82,12 +82,6 @@ def _progress_lines() -> Progress:
         left = estimate.time_left(task, done, total)
         if time.monotonic() - last >= _SECONDS_BETWEEN_LINES:
             last = time.monotonic()
-            tell(f"{task} {_amount(done, total)}".rstrip() + (left and f", {left}"))
+            tell(f"{task} {amount_done(done, total)}".rstrip() + (left and f", {left}"))
 
     return report
-
-
-def _amount(done: int, total: int | None) -> str:
-    if total:
-        return f"{done:,}/{total:,}" if total <= _LARGEST_COUNT_SHOWN else f"{done / total:.0%}"
-    return f"{done:,}" if done else ""

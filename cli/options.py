@@ -4,7 +4,7 @@ from typing import Annotated
 
 import typer
 
-DEFAULT_TOPIC = "default"
+from stubborn.wording import DEFAULT_TOPIC as DEFAULT_TOPIC
 
 TopicName = Annotated[
     str,

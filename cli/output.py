@@ -1,12 +1,9 @@
 """Results on standard output: one JSON document, or text and tables for a person."""
 
-import dataclasses
 import json
 import math
-import shlex
 import sys
 from collections.abc import Iterable, Mapping, Sequence
-from enum import Enum
 
 from rich import box
 from rich.cells import cell_len
@@ -14,8 +11,9 @@ from rich.console import Console
 from rich.table import Table
 from rich.text import Text
 
-from cli.options import DEFAULT_TOPIC
+from stubborn.results.documents import plain
 from stubborn.text import printable
+from stubborn.wording import command_line
 
 _PIPED_WIDTH = 200
 _GAP = 2
@@ -64,20 +62,14 @@ def _show_pairs(pairs: Iterable[tuple[str, object]]) -> None:
     _console().print(table)
 
 
-def command_line(command: str, topic: str) -> str:
-    """A `stubborn` command for this topic, ready to paste."""
-    suffix = "" if topic == DEFAULT_TOPIC else f" --topic {shlex.quote(topic)}"
-    return f"stubborn {command}{suffix}"
-
-
 def show_next(command: str, topic: str) -> None:
     """Name the command to run next."""
     say(f"Next: {command_line(command, topic)}", "cyan")
 
 
 def show_json(document: object) -> None:
-    """Print dataclasses, mappings and sequences as JSON. NaN and infinity become null."""
-    sys.stdout.write(json.dumps(_plain(document), indent=2, allow_nan=False) + "\n")
+    """Print a result, or plain data, as JSON."""
+    sys.stdout.write(json.dumps(plain(document), indent=2, allow_nan=False) + "\n")
 
 
 def _console() -> Console:
@@ -107,21 +99,3 @@ def _cell(value: object) -> str:
         case float():
             return "" if math.isnan(value) else f"{value:.6g}"
     return printable(value)
-
-
-def _plain(value: object) -> object:
-    if isinstance(value, Enum):
-        return value.value
-    if isinstance(value, float):
-        return value if math.isfinite(value) else None
-    if value is None or isinstance(value, str | int):
-        return value
-    if dataclasses.is_dataclass(value):
-        return {f.name: _plain(getattr(value, f.name)) for f in dataclasses.fields(value)}
-    if isinstance(value, Mapping):
-        return {str(key): _plain(item) for key, item in value.items()}
-    if isinstance(value, list | tuple):
-        return [_plain(item) for item in value]
-    if hasattr(value, "tolist"):
-        return _plain(value.tolist())
-    return value.isoformat() if hasattr(value, "isoformat") else str(value)

@@ -12,13 +12,6 @@ if TYPE_CHECKING:
     from graph.runs import Run
 
 
-def run_document(run: Run) -> dict[str, object]:
-    """A run as one flat JSON object, with the names of its node's properties."""
-    outcome = {name: v for name, v in vars(run.outcome).items() if "histogram" not in name}
-    identity = {"run": run.id, "created_at": run.created_at, "stale": run.stale}
-    return identity | outcome | vars(run.parameters) | vars(run.basis) | {"targets": run.targets}
-
-
 def show_accounts(
     columns: Sequence[str], rows: Iterable[Sequence[object]], title: str = ""
 ) -> None:

@@ -4,12 +4,11 @@ import shlex
 from collections.abc import Mapping
 
 from graph.options import OPTIONS
-from graph.spelling import Spelling, keyword
+from graph.spelling import ARGUMENTS, Spelling, keyword
 
 _SHORT = {"k": "-k", "c": "-c", "output": "-o"}
 _OFF = {option.name: option.off_flag for option in OPTIONS}
-# The keywords that a command takes as arguments, with no flag.
-_ARGUMENTS = {"file", "files", "cypher"}
+# These are flags of other commands.
 _OWN_ARGUMENTS = {("explain", "user"), ("runs", "run")}
 
 
@@ -22,7 +21,7 @@ class Flags(Spelling):
             value = [f"{key}={item}" for key, item in value.items()]
         if isinstance(value, list | tuple):
             return " ".join(self.setting(name, item) for item in value)
-        if name in _ARGUMENTS:
+        if name in ARGUMENTS:
             return name.removesuffix("s").upper() if value is None else shlex.quote(str(value))
         if value is False:
             return off_flag(name)

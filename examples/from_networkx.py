@@ -5,11 +5,7 @@ Run: python examples/from_networkx.py
 
 import networkx as nx
 
-from analytics.centrality import centrality
-from analytics.equilibrium import equilibrium
-from analytics.model import build_model
-from analytics.network import Network
-from analytics.targeting import optimize
+from stubborn import Network, build_model, centrality, equilibrium, optimize
 
 if __name__ == "__main__":
     # Zachary's karate club, which split between its instructor and its president.

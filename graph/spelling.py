@@ -17,6 +17,8 @@ _KEYWORDS = {
     "parameters": "param",
     "source": "from_",
 }
+ARGUMENTS = ("file", "files", "cypher")
+"""The settings that are given by position, with no keyword or flag."""
 
 
 class Spelling:
@@ -28,7 +30,10 @@ class Spelling:
 
     def action(self, name: str, **settings: object) -> str:
         """A call of the method that has this command's name."""
-        keywords = ", ".join(f"{keyword(key)}={value!r}" for key, value in settings.items())
+        keywords = ", ".join(
+            repr(value) if key in ARGUMENTS else f"{keyword(key)}={value!r}"
+            for key, value in settings.items()
+        )
         return f"`{name.replace(' ', '.').replace('-', '_')}({keywords})`"
 
 

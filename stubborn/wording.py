@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+import shlex
 from collections.abc import Sequence
 from datetime import UTC, datetime
 from pathlib import PurePath
@@ -15,8 +16,10 @@ from graph.options import ScopeOptions, options_of
 if TYPE_CHECKING:
     from analytics.study.results import Effect
     from graph.basis import Basis
+    from graph.jobs import JobRun
     from graph.runs import Run
 
+DEFAULT_TOPIC = "default"
 ROBUSTNESS_KEY = (
     "Correlation: of this equilibrium with the original one. Same: the share of the original "
     "targets that are chosen again. Kept: what the original targets gain here, as a share of what "
@@ -26,6 +29,7 @@ ROBUSTNESS_KEY = (
 _DECIMALS = 4
 _MOST_DECIMALS = 9
 _FILES_NAMED = 10
+_LARGEST_COUNT_SHOWN = 10_000
 # The options that `settings` puts into its own words. It lists any other that is set by its name.
 _WORDED = ("min_tweets", "retweets_as_follows")
 
@@ -52,6 +56,19 @@ def percent(share: float | None) -> str:
 def moment(time: datetime | None) -> str:
     """A time to the minute."""
     return "" if time is None else f"{time.astimezone(UTC):%Y-%m-%d %H:%M} UTC"
+
+
+def command_line(command: str, topic: str) -> str:
+    """A `stubborn` command for this topic, ready to paste."""
+    suffix = "" if topic == DEFAULT_TOPIC else f" --topic {shlex.quote(topic)}"
+    return f"stubborn {command}{suffix}"
+
+
+def amount_done(done: int, total: int | None) -> str:
+    """How far a task has come."""
+    if total:
+        return f"{done:,}/{total:,}" if total <= _LARGEST_COUNT_SHOWN else f"{done / total:.0%}"
+    return f"{done:,}" if done else ""
 
 
 def file_names(files: Sequence[str]) -> str:
@@ -171,6 +188,12 @@ def impact_finding(effect: Effect) -> str:
         f"{figure(effect.without_accounts)} without: an effect of {shift} on "
         f"{counted(effect.compared, 'user')}."
     )
+
+
+def job_in_brief(job: JobRun) -> str:
+    """How a run of a config file ended, and the steps that did anything."""
+    steps = [f"{step.name} {step.status}" for step in job.steps if step.status != "unchanged"]
+    return f"{job.status}: {', '.join(steps) or 'nothing new'}"
 
 
 def _countering(run: Run) -> str:

@@ -34,7 +34,7 @@ from cli.report.settings import FigureFormat, Presentation
 from graph.errors import StubbornError, UsageError
 from graph.loads import dismiss, recording
 from graph.query import query
-from graph.records import Deletion, Following, Follows, Tweet, User
+from graph.records import AccountDeletion, Deletion, Following, Follows, Tweet, User
 from graph.removal import forget
 from graph.runs import find_run
 from graph.server.backup import backup, restore
@@ -189,6 +189,7 @@ CASES = {
     **record_field(Following("", ["7"]), "follower", text("12")),
     **record_field(Following("21", []), "followees", texts("12")),
     **record_field(Deletion(""), "tweet_id", text("34")),
+    **record_field(AccountDeletion(""), "account_id", text("12")),
     (ingest, "paths"): (lambda at, v: ingested(at, files=v), paths("users.csv")),
     (ingest, "rejects"): (lambda at, v: ingested(at, rejects=v), path("rejects.csv")),
     (dry_run, "paths"): (lambda _, v: dry_run(v), paths("users.csv")),

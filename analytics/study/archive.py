@@ -46,9 +46,10 @@ def keep(
     name = _NAMES[type(result)]
     if isinstance(result, Comparison):
         name += f":{result.goal.objective}"
-    text = json.dumps(asdict(result), default=lambda number: number.item())
+    content = {key: value for key, value in asdict(result).items() if key != "basis"}
+    text = json.dumps(content, default=lambda number: number.item())
     save_analysis(topic, name, study.basis, text, set(accounts), values)
-    return result
+    return replace(result, basis=study.basis)
 
 
 def kept(topic: Topic, kind: type[R]) -> list[Analysis[R]]:

@@ -1,16 +1,21 @@
 """What the analyses return, which is also what is stored of them."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from analytics.choices import Dynamics, Goal, Method
 from analytics.robustness import Variation
+from analytics.store import Basis
 
 
 @dataclass(frozen=True, kw_only=True)
 class Result:
-    """`unfinished_loads` names the files of which the topic held only a part at the time."""
+    """`unfinished_loads` names the files of which the topic held only a part at the time.
+
+    `basis` is what the result rests on. It is stored beside the result, and not within it.
+    """
 
     unfinished_loads: tuple[str, ...] = ()
+    basis: Basis | None = field(default=None, compare=False, repr=False)
 
 
 @dataclass(frozen=True)

@@ -9,7 +9,7 @@ from cli.analysis_options import PANEL, ModelOptions, Seed, Top, with_option_gro
 from cli.options import DEFAULT_TOPIC, AsJson, TopicName
 from cli.output import say, show_facts, show_json, show_next, show_table
 from cli.run_output import show_accounts
-from cli.session import working_on
+from cli.session import opened
 from stubborn.wording import counted, figure
 
 app = typer.Typer()
@@ -26,13 +26,11 @@ def equilibrium(
 
     Example: stubborn equilibrium --stubborn-share 0.1 --topic demo
     """
-    from analytics.study.opinions import equilibrium
-
-    with working_on(topic) as (opened, progress):
-        found = equilibrium(opened, model.scope(), model.goal().threshold, progress)
+    result = opened(topic).equilibrium(**model)
     if as_json:
-        show_json(found)
+        show_json(result.to_dict())
         return
+    found = result.raw
     left_out = f" ({found.left_out:,} more have no rate and too few tweets)" * bool(found.left_out)
     show_facts(
         {
@@ -63,13 +61,11 @@ def centrality(
 
     Example: stubborn centrality --top 10 --topic demo
     """
-    from analytics.study.opinions import centrality
-
-    with working_on(topic) as (opened, progress):
-        found = centrality(opened, top, model.scope(), progress)
+    result = opened(topic).centrality(top, **model)
     if as_json:
-        show_json(found)
+        show_json(result.to_dict())
         return
+    found = result.raw
     show_accounts(
         ["Rank", "Id", "Handle", "HIC", "Stubborn", "Followers", "Rate"],
         (
@@ -113,14 +109,13 @@ def simulate(
 
     Example: stubborn simulate --steps 5000 --seed 1 --topic demo
     """
-    dynamics = Dynamics(steps, c, delta, noise, start, seed)
-    from analytics.study.opinions import simulate
-
-    with working_on(topic) as (opened, progress):
-        found = simulate(opened, dynamics, model.scope(), progress)
+    result = opened(topic).simulate(
+        steps, c=c, delta=delta, noise=noise, start=start, seed=seed, **model
+    )
     if as_json:
-        show_json(found)
+        show_json(result.to_dict())
         return
+    found = result.raw
     rows = list(zip(found.steps, found.means, found.variances, found.distances, strict=True))
     stride = max(1, len(rows) // _CHECKPOINTS_SHOWN)
     show_table(

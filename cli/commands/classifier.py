@@ -8,14 +8,12 @@ import typer
 from cli.model_card import show_card, show_scores
 from cli.options import DEFAULT_TOPIC, AsJson, TopicName
 from cli.output import say, show_json, show_next
-from cli.session import working_on
+from cli.session import opened
 from ingest.classifier.settings import (
     DEFAULT_ENCODER,
     DEFAULT_MINUTES,
     Distilling,
     Precision,
-    Scoring,
-    Training,
 )
 
 app = typer.Typer()
@@ -84,17 +82,21 @@ def train(
 
     Example: stubborn train --encoder scratch
     """
-    settings = Training(
-        encoder, source, self_train, minutes, epochs, seed, as_is, pro_class, anti_class
+    card = opened(topic).train(
+        encoder,
+        from_=source,
+        self_train=self_train,
+        minutes=minutes,
+        epochs=epochs,
+        seed=seed,
+        as_is=as_is,
+        pro_class=pro_class,
+        anti_class=anti_class,
     )
-    from ingest.classifier import training
-
-    with working_on(topic) as (opened, progress):
-        card = training.train(opened, settings, progress)
     if as_json:
-        show_json(card)
+        show_json(card.to_dict())
     else:
-        show_card(card)
+        show_card(card.raw)
         show_next("score", topic)
 
 
@@ -116,12 +118,9 @@ def score(
 
     Example: stubborn score
     """
-    from ingest.classifier import scoring
-
-    with working_on(topic) as (opened, progress):
-        result = scoring.score(opened, Scoring(scheduler, precision), progress)
+    result = opened(topic).score(scheduler=scheduler, precision=precision)
     if as_json:
-        show_json(result)
+        show_json(result.to_dict())
         return
     if result.scored:
         say(
@@ -145,14 +144,11 @@ def evaluate(
 
     Example: stubborn evaluate test.csv
     """
-    from ingest.classifier import evaluation
-
-    with working_on(topic) as (opened, progress):
-        result = evaluation.evaluate(opened, file, progress)
+    result = opened(topic).evaluate(file)
     if as_json:
-        show_json(result)
+        show_json(result.to_dict())
     else:
-        show_scores({"texts": result})
+        show_scores({"texts": result.raw})
 
 
 @app.command(rich_help_panel=_PANEL)
@@ -170,17 +166,11 @@ def distil(
 
     Example: stubborn distil
     """
-    settings = Distilling(tweets, minutes, seed)
-    from ingest.classifier import student
-
-    with working_on(topic) as (opened, progress):
-        card = (
-            student.restore_teacher(opened) if undo else student.distil(opened, settings, progress)
-        )
+    card = opened(topic).distil(tweets=tweets, minutes=minutes, seed=seed, undo=undo)
     if as_json:
-        show_json(card)
+        show_json(card.to_dict())
     else:
-        show_card(card)
+        show_card(card.raw)
         show_next("score", topic)
 
 
@@ -190,11 +180,8 @@ def model(topic: TopicName = DEFAULT_TOPIC, as_json: AsJson = False) -> None:
 
     Example: stubborn model
     """
-    from ingest.classifier import store
-
-    with working_on(topic) as (opened, _):
-        card = store.model(opened)
+    card = opened(topic).model()
     if as_json:
-        show_json(card)
+        show_json(card.to_dict())
     else:
-        show_card(card)
+        show_card(card.raw)

@@ -5,10 +5,11 @@ from typing import Annotated
 
 import typer
 
-from cli.feedback import progress_bars, tell
+from cli.feedback import tell
 from cli.options import DEFAULT_TOPIC, AsJson, TopicName
 from cli.output import say, show_facts, show_json
-from graph.errors import StubbornError
+from cli.session import opened
+from stubborn.results.result import Result
 from stubborn.wording import counted
 
 app = typer.Typer(
@@ -24,11 +25,7 @@ def start(topic: TopicName = DEFAULT_TOPIC, as_json: AsJson = False) -> None:
 
     Example: stubborn db start
     """
-    from graph.connection import connect
-
-    with progress_bars() as progress, connect(progress):
-        pass
-    status(topic, as_json)
+    _show_status(opened(topic).db.start(), as_json)
 
 
 @app.command()
@@ -37,14 +34,13 @@ def stop(topic: TopicName = DEFAULT_TOPIC, as_json: AsJson = False) -> None:
 
     Example: stubborn db stop
     """
-    from graph.server import control
-
-    with progress_bars() as progress:
-        stopped = control.stop(progress)
+    result = opened(topic).db.stop()
     if as_json:
-        show_json({"running": False, "stopped": stopped})
+        show_json(result.to_dict())
     else:
-        say("Stopped the private Neo4j." if stopped else "The private Neo4j was not running.")
+        say(
+            "Stopped the private Neo4j." if result.stopped else "The private Neo4j was not running."
+        )
 
 
 @app.command()
@@ -53,28 +49,7 @@ def status(topic: TopicName = DEFAULT_TOPIC, as_json: AsJson = False) -> None:
 
     Example: stubborn db status
     """
-    from graph.connection import own_server
-    from graph.database import Database
-    from graph.server import control
-
-    if address := own_server():
-        with Database(address) as database:
-            database.check()
-        facts: dict[str, object] = {"running": True, "private": False, "uri": address.uri}
-    else:
-        facts = {**vars(control.status()), "private": True}
-    if as_json:
-        show_json(facts)
-    else:
-        show_facts(
-            {
-                {"uri": "URI", "pid": "Process"}.get(name, name.replace("_", " ").capitalize()): (
-                    str(value) if name == "pid" else value
-                )
-                for name, value in facts.items()
-                if value is not None
-            }
-        )
+    _show_status(opened(topic).db.status(), as_json)
 
 
 @app.command()
@@ -89,19 +64,14 @@ def browse(
 
     Example: stubborn db browse
     """
-    from graph.server import control
-
-    _require_private("Open that server's own Neo4j Browser")
-    with progress_bars() as progress:
-        address = control.start_for_browsing(progress)
-    server = control.status()
-    url = f"{server.browser}?dbms=bolt://{address.username}@{address.uri.removeprefix('bolt://')}"
+    page = opened(topic).db.browse(open=False)
     if as_json:
-        show_json({**vars(server), "url": url, "username": address.username})
+        show_json(page.to_dict())
         return
-    show_facts({"Neo4j Browser": url, "Connect URL": address.uri, "Username": address.username})
-    say(f"To sign in, copy the password from the file {server.password_file}")
-    if open_browser and typer.launch(url):
+    show_facts({"Neo4j Browser": page.url, "Connect URL": page.uri, "Username": page.username})
+    say(f"To sign in, copy the password from the file {page.password_file}")
+    # Only now, so that the way to sign in is on the screen when the browser opens.
+    if open_browser and typer.launch(page.url):
         tell("No web browser could be opened. Paste the address into one on this machine.")
 
 
@@ -115,13 +85,9 @@ def backup(
 
     Example: stubborn db backup study.zip
     """
-    from graph.server.backup import backup
-
-    _require_private("Back it up with neo4j-admin, and copy the models folder of STUBBORN_HOME")
-    with progress_bars() as progress:
-        result = backup(file, progress)
+    result = opened(topic).db.backup(file)
     if as_json:
-        show_json(result)
+        show_json(result.to_dict())
     else:
         say(f"Wrote {result.file} ({result.bytes / 1e6:,.1f} MB).")
 
@@ -139,13 +105,9 @@ def restore(
 
     Example: stubborn db restore study.zip
     """
-    from graph.server.backup import restore
-
-    _require_private("Restore it with neo4j-admin")
-    with progress_bars() as progress:
-        result = restore(file, replace, progress)
+    result = opened(topic).db.restore(file, replace=replace)
     if as_json:
-        show_json(result)
+        show_json(result.to_dict())
         return
     say(f"Restored {file} into {result.home}.")
     for name, accounts in result.forgotten.items():
@@ -159,11 +121,16 @@ def restore(
         say(f"What was there is kept in {result.replaced}. Delete it when you no longer need it.")
 
 
-def _require_private(way_out: str) -> None:
-    from graph.connection import own_server
-
-    if own_server():
-        raise StubbornError(
-            f"This command serves the private server, and NEO4J_URI names another. {way_out}, "
-            "or unset NEO4J_URI."
-        )
+def _show_status(result: Result[dict[str, object]], as_json: bool) -> None:
+    if as_json:
+        show_json(result.to_dict())
+        return
+    show_facts(
+        {
+            {"uri": "URI", "pid": "Process"}.get(name, name.replace("_", " ").capitalize()): (
+                str(value) if name == "pid" else value
+            )
+            for name, value in result.raw.items()
+            if value is not None
+        }
+    )

@@ -11,15 +11,12 @@ from cli.analysis_options import (
     ChosenObjective,
     ModelOptions,
     Top,
-    listed_accounts,
-    listed_targets,
     with_option_groups,
 )
 from cli.options import DEFAULT_TOPIC, AsJson, TopicName
 from cli.output import say, show_json, show_table
-from cli.run_output import run_document, show_accounts, show_run
-from cli.session import working_on
-from graph.errors import UsageError
+from cli.run_output import show_accounts, show_run
+from cli.session import opened
 from stubborn import wording
 
 if TYPE_CHECKING:
@@ -54,20 +51,13 @@ def impact(
 
     Example: stubborn impact --top 5 --topic demo
     """
-    from analytics.study.accounts import Accounts
-    from analytics.study.defence import impact, rank_removals
-
-    named = user or bots or listed
-    accounts = Accounts(user or (), listed_accounts(listed), bots) if named else None
-    effect = removals = None
-    with working_on(topic) as (opened, progress):
-        if accounts:
-            effect = impact(opened, accounts, top, model.goal().threshold, model.scope(), progress)
-        if rank or not accounts:
-            removals = rank_removals(opened, accounts, top, model.scope(), progress)
+    result = opened(topic).impact(
+        user or None, bots=bots, from_=listed, rank=rank, top=top, **model
+    )
     if as_json:
-        show_json((vars(effect) if effect else {}) | (vars(removals) if removals else {}))
+        show_json(result.to_dict())
         return
+    effect, removals = result.raw
     if effect:
         _show_effect(effect, top)
     if removals:
@@ -97,23 +87,13 @@ def what_if(
 
     Example: stubborn what-if --user 12 --user 40 --topic demo
     """
-    targets = [*map(_target, user or ()), *listed_targets(listed)]
-    if not targets:
-        raise UsageError("Name the targets with --user ID or --from FILE.")
-    from analytics.study.targets import starting_point, what_if
-
-    with working_on(topic) as (opened, progress):
-        goal, scope = starting_point(opened, against)
-        goal, scope = model.goal(objective, goal), model.scope(scope)
-        run = what_if(opened, targets, goal, scope, against, save, progress)
+    result = opened(topic).what_if(
+        user, from_=listed, objective=objective, against=against, save=save, **model
+    )
     if as_json:
-        show_json(run_document(run))
+        show_json(result.to_dict())
     else:
-        show_run(run)
-
-
-def _target(text: str) -> tuple[str, int | None]:
-    return (text[:-2], int(text[-1])) if text.endswith(("=0", "=1")) else (text, None)
+        show_run(result.raw)
 
 
 def _show_effect(effect: "Effect", top: int) -> None:

@@ -10,10 +10,10 @@ from typing import Annotated
 import typer
 
 from cli.options import AsJson, TopicName
-from cli.output import command_line, say, show_json
-from cli.run_output import run_document, show_run
-from cli.session import working_on
-from ingest.classifier.extras import require_extra
+from cli.output import say, show_json
+from cli.run_output import show_run
+from cli.session import opened
+from stubborn.wording import command_line
 
 app = typer.Typer()
 
@@ -40,19 +40,12 @@ def demo(
 
     Example: stubborn demo
     """
-    require_extra("classify", "The demo")
-    with working_on(topic) as (opened, progress):
-        progress("Loading the libraries", 0, None)
-        from stubborn.demonstration import demo
-
-        result = demo(opened, output, files, progress)
+    result = opened(topic).demo(output, files=files)
     if as_json:
-        show_json(
-            run_document(result.run) | {"topic": topic, "generated": True, "report": result.report}
-        )
+        show_json(result.to_dict())
         return
     say()
-    show_run(result.run)
+    show_run(result.raw.run)
     say(f"\nAll of this data is generated. The report is {result.report.resolve()}")
     say("Next, try:", "cyan")
     if os.name == "posix" and sys.prefix != sys.base_prefix and not which("stubborn"):

@@ -7,7 +7,7 @@ import typer
 
 from cli.options import DEFAULT_TOPIC, AsJson, TopicName
 from cli.output import say, show_json
-from cli.session import working_on
+from cli.session import opened
 from stubborn.export import Content
 
 app = typer.Typer()
@@ -40,12 +40,11 @@ def export(
 
     Example: stubborn export targets.xlsx --what targets
     """
-    from stubborn.export.files import Export, export
-
-    with working_on(topic) as (opened, progress):
-        result = export(opened, file, Export(what, run, pseudonymise, with_rate), progress)
+    result = opened(topic).export(
+        file, what, run=run, with_rate=with_rate, pseudonymise=pseudonymise
+    )
     if as_json:
-        show_json(result)
+        show_json(result.to_dict())
     elif result.content == "network":
         say(f"Wrote the network of {result.rows:,} users to {result.file}.")
     else:

@@ -7,12 +7,10 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from cli.feedback import progress_bars
 from cli.options import DEFAULT_TOPIC, AsJson, TopicName
 from cli.output import say, show_facts, show_json, show_next
-from cli.session import working_on
-from graph.errors import UsageError
-from ingest.formats.options import DateOrder, DecimalMark, Kind, ReadOptions
+from cli.session import opened
+from ingest.formats.options import DateOrder, DecimalMark, Kind
 
 if TYPE_CHECKING:
     from ingest.files import Recognised
@@ -72,29 +70,28 @@ def ingest(
 
     Example: stubborn ingest users.csv follows.csv tweets.csv.gz
     """
-    from ingest import files as library
-    from ingest.bounds import parse_bound
-    from ingest.selection import Selection
-
-    options = ReadOptions(reverse, owner, _columns(column), kind, encoding, date_order, decimal)
-    selection = Selection(
-        tuple(keyword or ()),
-        parse_bound(since, last=False) if since else None,
-        parse_bound(until, last=True) if until else None,
+    result = opened(topic).ingest(
+        files,
+        keyword=keyword,
+        since=since,
+        until=until,
+        owner=owner,
+        column=column,
+        kind=kind,
+        encoding=encoding,
+        date_order=date_order,
+        decimal=decimal,
+        reverse=reverse,
+        allow_unmatched=allow_unmatched,
+        rejects=rejects,
+        dry_run=dry_run,
     )
-    if dry_run:
-        with progress_bars() as progress:
-            recognised = library.dry_run(files, options, selection, rejects, progress, strict=True)
-        _show_recognised(recognised, as_json)
-        return
-    with working_on(topic) as (opened, progress):
-        loaded = library.ingest(
-            opened, files, options, selection, rejects, allow_unmatched, progress, strict=True
-        )
     if as_json:
-        show_json(loaded)
+        show_json(result.to_dict())
+    elif dry_run:
+        _show_recognised(result.raw)
     else:
-        show_loaded(loaded)
+        show_loaded(result.raw)
         show_next("status", topic)
 
 
@@ -111,12 +108,7 @@ def show_loaded(loaded: Loaded) -> None:
         say(f"Rejected: {loaded.rejected:,}, listed in {loaded.rejects_file}", "yellow")
 
 
-def _show_recognised(files: list[Recognised], as_json: bool) -> None:
-    if as_json:
-        keys = ("users", "tweets", "follows", "rejected", "omitted")
-        totals = {key: sum(getattr(file, key) for file in files) for key in keys}
-        show_json(totals | {"dry_run": True, "files": files})
-        return
+def _show_recognised(files: list[Recognised]) -> None:
     for file in files:
         say(file.name, "bold")
         facts = {
@@ -129,15 +121,3 @@ def _show_recognised(files: list[Recognised], as_json: bool) -> None:
         }
         show_facts({name: value for name, value in facts.items() if value})
     say("Dry run: nothing was stored.")
-
-
-def _columns(assignments: list[str] | None) -> dict[str, str]:
-    columns = {}
-    for assignment in assignments or ():
-        field, equals, header = assignment.partition("=")
-        if not equals:
-            raise UsageError(
-                f"Write --column as FIELD=HEADER, such as text=Message: {assignment!r}"
-            )
-        columns[field.strip().lower()] = header
-    return columns

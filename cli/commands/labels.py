@@ -10,7 +10,7 @@ import typer
 
 from cli.options import DEFAULT_TOPIC, AsJson, TopicName
 from cli.output import say, show_facts, show_json, show_next, show_table
-from cli.session import working_on
+from cli.session import opened
 from graph.errors import UsageError
 
 if TYPE_CHECKING:
@@ -49,26 +49,18 @@ def label(
 
     Example: stubborn label --pro 'republican*' --pro gop --anti 'democrat*'
     """
-    if [bool(file), bool(pro or anti), clear].count(True) != 1:
+    if file and (pro or anti):
         raise UsageError(
-            "Give one of: keywords (--pro WORD --anti WORD, each flag once for every keyword, "
-            "and a phrase in quotes), a FILE of id,label, or --clear."
+            f"{file} was read as a FILE of labels, which does not go with keywords. Give --pro or "
+            "--anti once for every keyword, and a phrase in quotes."
         )
-    from ingest import labels
-
-    with working_on(topic) as (opened, progress):
-        if clear:
-            result = labels.clear_labels(opened)
-        elif file:
-            result = labels.label_from_file(opened, file, progress)
-        else:
-            result = labels.label(opened, pro or [], anti or [], progress)
+    result = opened(topic).label(file, pro=pro, anti=anti, clear=clear)
     if as_json:
-        show_json(result)
+        show_json(result.to_dict())
     elif clear:
         say(f"Removed {result.changed:,} labels.")
     else:
-        _show_labelling(result)
+        _show_labelling(result.raw)
         show_next("train", topic)
 
 
@@ -83,14 +75,11 @@ def explain(
 
     Example: stubborn explain @some_handle --top 3
     """
-    from ingest import explanation
-
-    with working_on(topic) as (opened, _):
-        result = explanation.explain(opened, user, top)
+    result = opened(topic).explain(user, top=top)
     if as_json:
-        show_json(result)
+        show_json(result.to_dict())
         return
-    _show_explanation(result)
+    _show_explanation(result.raw)
     if result.account.scored < result.account.tweets:
         show_next("score", topic)
 

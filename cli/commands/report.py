@@ -8,9 +8,8 @@ import typer
 from cli.analysis_options import ModelOptions, with_option_groups
 from cli.options import DEFAULT_TOPIC, AsJson, TopicName
 from cli.output import say, show_json
-from cli.session import working_on
-from graph.errors import UsageError
-from stubborn.report.settings import FigureFormat, Presentation
+from cli.session import opened
+from stubborn.report.settings import FigureFormat
 from stubborn.wording import counted
 
 app = typer.Typer()
@@ -48,20 +47,16 @@ def report(
 
     Example: stubborn report -o report.html --topic demo
     """
-    if output.suffix.lower() not in (".html", ".htm"):
-        raise UsageError(f"The report is a web page, so give -o a name in .html, not {output}.")
-    if figure_format and not figures:
-        raise UsageError("Say where the figures go with --figures FOLDER.")
-    from analytics.study.overview import latest_settings
-    from stubborn.report.page import report
-
-    presentation = Presentation(pseudonymise, figures, figure_format or FigureFormat.PNG)
-    with working_on(topic) as (opened, progress):
-        goal, scope = latest_settings(opened, run)
-        goal, scope = model.goal(base=goal), model.scope(scope)
-        written = report(opened, output, run, goal, scope, presentation, progress)
+    written = opened(topic).report(
+        output,
+        run=run,
+        pseudonymise=pseudonymise,
+        figures=figures,
+        figure_format=figure_format,
+        **model,
+    )
     if as_json:
-        show_json(written)
+        show_json(written.to_dict())
         return
     say(f"Wrote {written.path} ({written.bytes / 1e6:.1f} MB). Open it in a browser.")
     if figures:

@@ -18,8 +18,8 @@ from cli.analysis_options import (
 )
 from cli.options import DEFAULT_TOPIC, AsJson, TopicName
 from cli.output import say, show_facts, show_json, show_next, show_table
-from cli.run_output import run_document, show_run, show_runs
-from cli.session import working_on
+from cli.run_output import show_run, show_runs
+from cli.session import opened
 from stubborn import wording
 
 app = typer.Typer()
@@ -43,17 +43,13 @@ def optimize(
 
     Example: stubborn optimize -k 10 --objective threshold --topic demo
     """
-    from analytics.study.targets import optimize, starting_point
-
-    search = pool.search(method)
-    with working_on(topic) as (opened, progress):
-        goal, scope = starting_point(opened, against)
-        goal, scope = model.goal(objective, goal), model.scope(scope)
-        run = optimize(opened, k, goal, search, scope, against, progress)
+    result = opened(topic).optimize(
+        k, objective, method=method, against=against, **vars(pool), **model
+    )
     if as_json:
-        show_json(run_document(run))
+        show_json(result.to_dict())
     else:
-        show_run(run)
+        show_run(result.raw)
         show_next("report -o report.html", topic)
 
 
@@ -74,17 +70,12 @@ def compare(
 
     Example: stubborn compare -k 10 --objective mean --topic demo
     """
-    from analytics.study.comparison import compare
-
-    goals = [model.goal(chosen) for chosen in dict.fromkeys(objective or Objective)]
-    search = pool.search()
-    with working_on(topic) as (opened, progress):
-        comparisons = compare(opened, k, goals, search, model.scope(), progress)
+    result = opened(topic).compare(k, objective, **vars(pool), **model)
     if as_json:
-        show_json({"comparisons": comparisons, "unfinished_loads": comparisons[0].unfinished_loads})
+        show_json(result.to_dict())
         return
     counts = sorted({0, 1, *(k * row // _ROWS_SHOWN for row in range(_ROWS_SHOWN + 1))})
-    for comparison in comparisons:
+    for comparison in result.raw:
         curves = comparison.curves
         show_table(
             ["Targets", *(curve.method for curve in curves)],
@@ -133,21 +124,22 @@ def robustness(
 
     Example: stubborn robustness -k 5 --samples 3 --topic demo
     """
-    from analytics.study.comparison import robustness
-
-    checks = Checks(
-        margins=tuple(margin or Checks.margins),
-        rate_factors=tuple(rate_factor or Checks.rate_factors),
+    result = opened(topic).robustness(
+        k,
+        objective,
+        method=method,
+        margin=margin or Checks.margins,
+        rate_factor=rate_factor or Checks.rate_factors,
         samples=samples,
         sample_size=sample_size,
         seed=seed,
+        **vars(pool),
+        **model,
     )
-    goal, search = model.goal(objective), pool.search(method)
-    with working_on(topic) as (opened, progress):
-        found = robustness(opened, k, goal, search, checks, model.scope(), progress)
     if as_json:
-        show_json(found)
+        show_json(result.to_dict())
         return
+    found, goal = result.raw, result.raw.goal
     show_table(
         ["Variation", "Solved", "Mean", "Correlation", "Before", "After", "Same", "Kept"],
         (
@@ -179,21 +171,15 @@ def runs(
 
     Example: stubborn runs latest --topic demo
     """
-    from graph.runs import find_run, runs
-
-    with working_on(topic) as (opened, _):
-        found = runs(opened) if run is None else [find_run(opened, run)]
-        if not found:
-            opened.warn_if_misspelt()
+    result = opened(topic).runs(run)
     if as_json:
-        documents = list(map(run_document, found))
-        show_json({"runs": documents} if run is None else documents[0])
+        show_json(result.to_dict())
     elif run is not None:
-        show_facts(wording.parameters(found[0]))
+        show_facts(wording.parameters(result.raw))
         say()
-        show_run(found[0])
-    elif found:
-        show_runs(found)
+        show_run(result.raw)
+    elif result.raw:
+        show_runs(result.raw)
     else:
         say("There are no runs yet.")
         show_next("optimize -k 10", topic)

@@ -1,18 +1,17 @@
 """Commands that show, query and remove what is stored."""
 
 import sys
-from dataclasses import asdict, astuple
+from dataclasses import astuple
 from pathlib import Path
 from typing import Annotated
 
 import typer
 
-from cli.feedback import progress_bars
 from cli.options import DEFAULT_TOPIC, AsJson, TopicName
-from cli.output import command_line, say, show_facts, show_json, show_next, show_table
+from cli.output import say, show_facts, show_json, show_next, show_table
 from cli.parameters import read_parameters
-from cli.session import working_on
-from stubborn.wording import moment
+from cli.session import opened
+from stubborn.wording import command_line, moment
 
 app = typer.Typer()
 
@@ -25,13 +24,11 @@ def status(topic: TopicName = DEFAULT_TOPIC, as_json: AsJson = False) -> None:
 
     Example: stubborn status --topic demo
     """
-    from graph.inventory import status
-
-    with working_on(topic) as (opened, _):
-        held = status(opened)
+    result = opened(topic).status()
     if as_json:
-        show_json(asdict(held) | {"next": command_line(held.next_step, topic)})
+        show_json(result.to_dict())
         return
+    held = result.raw
     show_facts(
         {
             "Topic": held.topic,
@@ -68,16 +65,13 @@ def dismiss(
 
     Example: stubborn dismiss --topic demo
     """
-    from graph.loads import dismiss
-
-    with working_on(topic) as (opened, _):
-        dismissed = dismiss(opened, files or None)
+    result = opened(topic).dismiss(*files or ())
     if as_json:
-        show_json({"dismissed": dismissed})
+        show_json(result.to_dict())
         return
-    for load in dismissed:
+    for load in result.raw:
         say(f"Dismissed {load.file}. What was stored of it is kept.")
-    if not dismissed:
+    if not result.raw:
         say("No load of this topic was interrupted.")
 
 
@@ -87,15 +81,11 @@ def topics(topic: TopicName = DEFAULT_TOPIC, as_json: AsJson = False) -> None:
 
     Example: stubborn topics
     """
-    from graph.connection import connect
-    from graph.inventory import topics
-
-    with progress_bars() as progress, connect(progress) as database:
-        found = topics(database)
+    result = opened(topic).topics()
     if as_json:
-        show_json({"topics": found})
-    elif found:
-        show_table(["Topic", "Format", "Users", "Tweets", "Follows"], map(astuple, found))
+        show_json(result.to_dict())
+    elif result.raw:
+        show_table(["Topic", "Format", "Users", "Tweets", "Follows"], map(astuple, result.raw))
     else:
         say("There are no topics yet.")
         show_next("ingest FILE", topic)
@@ -121,11 +111,7 @@ def query(
 
     Example: stubborn query 'MATCH (u:User {topic: $topic}) RETURN u.id LIMIT $n' --param n=5
     """
-    from graph.query import query
-
-    parameters = read_parameters(param or [], cypher)
-    with working_on(topic) as (opened, _):
-        rows = query(opened, cypher, parameters, write)
+    rows = opened(topic).query_rows(cypher, read_parameters(param or [], cypher), write=write)
     if as_json:
         show_json(rows)
     elif rows:
@@ -146,12 +132,9 @@ def forget(
 
     Example: stubborn forget --user 12345
     """
-    from graph.removal import forget
-
-    with working_on(topic) as (opened, _):
-        gone = forget(opened, user)
+    gone = opened(topic).forget(user)
     if as_json:
-        show_json(gone)
+        show_json(gone.to_dict())
         return
     say(
         f"Removed {gone.users:,} account(s), {gone.tweets:,} tweets, {gone.retweets:,} retweets "
@@ -173,14 +156,11 @@ def drop(
 
     Example: stubborn drop --topic demo
     """
-    from graph.removal import drop
-
     if not yes and sys.stdin and sys.stdin.isatty():
         typer.confirm(f"Remove the topic {topic!r} for good?", abort=True, err=True)
-    with working_on(topic) as (opened, progress):
-        gone = drop(opened, progress)
+    gone = opened(topic).drop()
     if as_json:
-        show_json(gone)
+        show_json(gone.to_dict())
     else:
         say(
             f"Removed the topic {gone.topic!r}: {gone.users:,} users, {gone.tweets:,} tweets "

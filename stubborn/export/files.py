@@ -2,7 +2,7 @@
 
 import logging
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from operator import itemgetter
 from pathlib import Path
 from typing import Any
@@ -80,44 +80,64 @@ def export(
     topic.require_data()
     with replacing(file) as draft, topic.exclusive():
         unfinished = warn_of_unfinished(topic)
-        refresh_derived(topic)
-        progress("Reading users", 0, None)
-        users = listing.users_by_number(topic, what.with_rate)
-        if suffix in NETWORK_WRITERS or what.content is Content.TARGETS:
-            _mark_targets(topic, users, what)
-        if suffix in NETWORK_WRITERS or what.content is not Content.FOLLOWS:
-            _warn_of_old_columns(topic)
-        if what.pseudonymise:
-            pseudonym = pseudonymiser(topic)
-            for user in users.values():
-                user.update(dict.fromkeys(("id", "handle"), pseudonym(user["id"])), name=None)
-        # Sorted after the renaming, so that the order of rows gives no real id away.
-        users = dict(sorted(users.items(), key=lambda pair: _rank(pair[1])))
-
-        if suffix in NETWORK_WRITERS:
+        is_network = suffix in NETWORK_WRITERS
+        users = _read_users(topic, what, is_network, progress)
+        if is_network or what.content is not Content.FOLLOWS:
+            _warn_of_old_columns(topic, or_empty=True)
+        if is_network:
             nodes = _users(users, _ACCOUNT_COLUMNS | {"target_rank": int})
             with draft.open("w", encoding="utf-8") as text:
                 text.writelines(NETWORK_WRITERS[suffix](nodes, _follows(topic, users, progress)))
             return Exported(file, "network", len(users), unfinished)
-        match what.content:
-            case Content.USERS:
-                table = _users(users, _ACCOUNT_COLUMNS | {"label": int})
-            case Content.TARGETS:
-                table = _targets(users)
-            case Content.FOLLOWS:
-                table = _follows(topic, users, progress)
+        table = _table(topic, users, what.content, progress)
         TABLE_WRITERS[suffix](table, draft)
     return Exported(file, table.name, table.size, unfinished)
+
+
+def read_table(topic: Topic, what: Export, progress: Progress = silent) -> Table:
+    """The table that `export` would write, with its rows in a list."""
+    topic.require_data()
+    with topic.exclusive():
+        warn_of_unfinished(topic)
+        users = _read_users(topic, what, False, progress)
+        if what.content is not Content.FOLLOWS:
+            _warn_of_old_columns(topic, or_empty=False)
+        table = _table(topic, users, what.content, progress)
+        return replace(table, rows=list(table.rows))
+
+
+def _read_users(topic: Topic, what: Export, is_network: bool, progress: Progress) -> _Users:
+    refresh_derived(topic)
+    progress("Reading users", 0, None)
+    users = listing.users_by_number(topic, what.with_rate)
+    if is_network or what.content is Content.TARGETS:
+        _mark_targets(topic, users, what)
+    if what.pseudonymise:
+        pseudonym = pseudonymiser(topic)
+        for user in users.values():
+            user.update(dict.fromkeys(("id", "handle"), pseudonym(user["id"])), name=None)
+    # Sorted after the renaming, so that the order of rows gives no real id away.
+    return dict(sorted(users.items(), key=lambda pair: _rank(pair[1])))
+
+
+def _table(topic: Topic, users: _Users, content: Content, progress: Progress) -> Table:
+    match content:
+        case Content.USERS:
+            return _users(users, _ACCOUNT_COLUMNS | {"label": int})
+        case Content.TARGETS:
+            return _targets(users)
+        case Content.FOLLOWS:
+            return _follows(topic, users, progress)
 
 
 def _rank(user: dict[str, Any]) -> tuple[float, int, str]:
     return -(user["hic"] or 0), len(user["id"]), user["id"]
 
 
-def _warn_of_old_columns(topic: Topic) -> None:
+def _warn_of_old_columns(topic: Topic, or_empty: bool) -> None:
     stale = {analysis.id: analysis.stale for analysis in analyses(topic)}
     for column, command in (("equilibrium", "equilibrium"), ("hic", "centrality")):
-        if stale.get(command, True):
+        if stale.get(command, or_empty):
             state = "stale" if command in stale else "empty"
             _log.warning("The column `%s` is %s. %s fills it.", column, state, action(command))
 

@@ -6,7 +6,8 @@ NetworkX builds the whole document in memory, which millions of follows rule out
 from collections.abc import Callable, Iterator, Sequence
 from xml.sax.saxutils import escape, quoteattr
 
-from stubborn.export.tables import Table, xml_safe
+from ingest.xml_text import xml_safe
+from stubborn.export.tables import Table
 
 _DECLARATION = '<?xml version="1.0" encoding="UTF-8"?>\n'
 _TYPES = {str: "string", float: "double", int: "long", bool: "boolean"}

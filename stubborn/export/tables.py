@@ -1,7 +1,6 @@
 """Writing rows as CSV, Parquet or xlsx. Ids keep every digit, and text is never a formula."""
 
 import csv
-import re
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
@@ -9,10 +8,10 @@ from pathlib import Path
 from graph.batches import batches
 from graph.errors import StubbornError
 from ingest.spreadsheet import inert
+from ingest.xml_text import xml_safe
 
 _XLSX_ROWS = 1_048_575
 _PARQUET_GROUP_ROWS = 200_000
-_NOT_IN_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff]")
 
 
 @dataclass(frozen=True)
@@ -23,11 +22,6 @@ class Table:
     columns: Mapping[str, type]
     rows: Iterable[Sequence[object]]
     size: int
-
-
-def xml_safe(text: str) -> str:
-    """The text, with U+FFFD for each control character that XML cannot hold."""
-    return _NOT_IN_XML.sub("\ufffd", text)
 
 
 def _write_csv(table: Table, path: Path) -> None:

@@ -1,13 +1,12 @@
-"""The public surface as plain data: the names in docs/python.md, and every command's flags."""
+"""The public surface as plain data: the front door, the names in docs/python.md, and all flags."""
 
 import dataclasses
 import enum
-import importlib
 import inspect
-import re
 import typing
 from pathlib import Path
 
+from cli.docstrings import front_door_names, library_names
 from cli.reference import commands
 
 PAGE = Path(__file__).parents[2] / "docs" / "python.md"
@@ -15,12 +14,7 @@ PAGE = Path(__file__).parents[2] / "docs" / "python.md"
 
 def public_names():
     """What the tables of docs/python.md list, by dotted name."""
-    rows = re.findall(r"^\| `([\w.]+)` \| (.*) \|$", PAGE.read_text("utf-8"), re.M)
-    return {
-        f"{module}.{name}": getattr(importlib.import_module(module), name)
-        for module, names in rows
-        for name in re.findall(r"`(\w+)`", names)
-    }
+    return library_names(PAGE)
 
 
 def surface():
@@ -28,10 +22,23 @@ def surface():
     found = {}
     for name, thing in public_names().items():
         _describe(name, thing, found)
+    door = front_door_names()
+    found["stubborn has"] = [name.removeprefix("stubborn.") for name in door]
+    for name, thing in door.items():
+        # Its classes are made by the product, and what it borrows is described above.
+        if inspect.isfunction(thing) and thing.__module__.startswith("stubborn"):
+            parameters = inspect.signature(thing).parameters.values()
+            in_order = (p for p in parameters if p.kind is not p.KEYWORD_ONLY)
+            found[f"{name} takes"] = list(map(_argument, in_order))
+            found[f"{name} has"] = [_argument(p) for p in parameters if p.kind is p.KEYWORD_ONLY]
     for name, command in commands():
         options = (p for p in command.params if p.param_type_name == "option")
         found[f"stubborn {name} has"] = [f for p in options for f in (*p.opts, *p.secondary_opts)]
     return found
+
+
+def _argument(parameter):
+    return parameter.name + "?" * (parameter.default is not parameter.empty)
 
 
 def _describe(name, thing, found):
@@ -39,7 +46,7 @@ def _describe(name, thing, found):
         found[f"{name} has"] = [member.value for member in thing]
     elif inspect.isfunction(thing) or dataclasses.is_dataclass(thing):
         parameters = inspect.signature(thing).parameters.values()
-        found[f"{name} takes"] = [p.name + "?" * (p.default is not p.empty) for p in parameters]
+        found[f"{name} takes"] = list(map(_argument, parameters))
         found[f"{name} has"] = _fields(inspect.signature(thing, eval_str=True).return_annotation)
     else:
         found[f"{name} has"] = [member for member in vars(thing) if not member.startswith("_")]

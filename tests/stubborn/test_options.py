@@ -32,6 +32,7 @@ def seen(database, tmp_path_factory):
 def test_one_declaration_reaches_a_runs_record_from_every_way_in(seen):
     assert seen["command"] == [0.25, "2024-03-01T00:00:00+00:00", 3]
     assert seen["config"] == [0.5, "2024-03-02T00:00:00+00:00", 4]
+    assert seen["python"] == [0.75, "2024-03-03T00:00:00+00:00", 5]
     assert "Novelty" in seen["shown"]
 
 
@@ -41,8 +42,9 @@ def test_earlier_results_open_with_the_default_and_their_job_has_nothing_to_redo
 
 
 def test_an_option_of_some_commands_is_offered_by_those_alone_and_not_inherited(seen):
-    assert ["How novel it is." in text for text in seen["help"]] == [True, True]
-    assert ["--redraws" in text for text in seen["help"]] == [True, False]
+    for texts in (seen["help"], seen["docstrings"]):
+        assert ["How novel it is." in text for text in texts] == [True, True]
+        assert ["redraws" in text for text in texts] == [True, False]
     assert seen["inherited"] == [0.25, "2024-03-01T00:00:00+00:00", 0]
 
 

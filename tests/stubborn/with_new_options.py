@@ -27,6 +27,7 @@ def declare():
 
 
 def observe():
+    import stubborn
     from tests.commands import run_command
 
     def record(run="latest"):
@@ -45,6 +46,9 @@ def observe():
     )
     run_command("run", "new.toml")
     seen["config"] = record()
+    stubborn.open().optimize(1, novelty=0.75, origin="2024-03-03", redraws=5)
+    seen["python"] = record()
+    seen["docstrings"] = [stubborn.Topic.optimize.__doc__, stubborn.Topic.centrality.__doc__]
     seen["help"] = [run_command(name, "--help").stdout for name in ("optimize", "centrality")]
     Path("bad.toml").write_text("analysis.novelty = 2")
     seen["refusals"] = [

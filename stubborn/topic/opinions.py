@@ -1,0 +1,338 @@
+"""Learning opinions: labels, the classifier, and the tweets behind an opinion."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
+from graph.arguments import AnyPath, AnyTexts, as_choice
+from graph.errors import UsageError
+from graph.spelling import setting
+from ingest.classifier.settings import (
+    DEFAULT_ENCODER,
+    DEFAULT_MINUTES,
+    Distilling,
+    Precision,
+    Scoring,
+    Training,
+)
+from stubborn.results.result import Result
+from stubborn.topic.calls import command
+from stubborn.topic.lists import AnyTable, named
+from stubborn.topic.session import Session
+
+if TYPE_CHECKING:
+    from ingest.classifier.card import ModelCard
+    from ingest.classifier.evaluation import Evaluation
+    from ingest.classifier.scoring import Scored
+    from ingest.explanation import Explanation
+    from ingest.labels import Labelling
+
+
+class Opinions(Session):
+    """From labelled users to an opinion for every tweet."""
+
+    @command
+    def label(
+        self,
+        file: AnyTable | None = None,
+        *,
+        pro: AnyTexts | None = None,
+        anti: AnyTexts | None = None,
+        clear: bool = False,
+    ) -> Result[Labelling]:
+        """Mark users as pro or anti, by keywords in their profiles or from a table.
+
+        A user who matches both sides gets no label. New keywords replace the earlier ones, and
+        never a label that a table gave.
+
+        Parameters
+        ----------
+        file : path or DataFrame, optional
+            A table of `id` and `label`, with 1 and 0, or pro and anti.
+        pro, anti : str or list of str, optional
+            Words, hashtags, phrases or emoji that mark opinion 1 and opinion 0. A final `*` makes
+            a prefix.
+        clear : bool, default False
+            Remove every label, given ones too.
+
+        Returns
+        -------
+        Result
+            `pro` and `anti` count the labelled users. `keywords` shows whom each keyword caught,
+            and `suggestions` lists further ones.
+
+        Raises
+        ------
+        UsageError
+            Unless just one of a table, keywords and `clear` is given.
+        StubbornError
+            If a side would have no user. Nothing is changed then.
+
+        Examples
+        --------
+        >>> import pandas as pd
+        >>> import stubborn
+        >>> topic = stubborn.open("demo")
+        >>> topic.label(clear=True).pro
+        0
+        >>> topic.label(pd.DataFrame({"id": [1, 2, 3], "label": ["pro", "pro", "anti"]})).pro
+        2
+        """
+        pro, anti = named(pro, "pro"), named(anti, "anti")
+        if [file is not None, bool(pro or anti), clear].count(True) != 1:
+            raise UsageError(
+                f"Give one of: keywords ({setting('pro', 'WORD')} and {setting('anti', 'WORD')}), "
+                f"a {setting('file')} of id,label, or {setting('clear', True)}."
+            )
+        from ingest import labels
+        from ingest.memory import as_optional_file
+
+        with as_optional_file(file, "file") as path, self._connected() as (topic, progress):
+            if clear:
+                return Result("label", labels.clear_labels(topic))
+            if path:
+                return Result("label", labels.label_from_file(topic, path, progress))
+            return Result("label", labels.label(topic, pro, anti, progress))
+
+    @command
+    def train(
+        self,
+        encoder: AnyPath = DEFAULT_ENCODER,
+        *,
+        from_: AnyTable | None = None,
+        self_train: bool | None = None,
+        minutes: float = DEFAULT_MINUTES,
+        epochs: int | None = None,
+        seed: int = 0,
+        as_is: bool = False,
+        pro_class: str | None = None,
+        anti_class: str | None = None,
+    ) -> Result[ModelCard]:
+        """Train the topic's opinion classifier on the tweets of labelled users.
+
+        A fifth of the users are held out to measure its accuracy.
+
+        Parameters
+        ----------
+        encoder : str or path
+            A Hugging Face model, a folder that holds one, or "scratch", which needs no download.
+        from_ : path or DataFrame, optional
+            Learn from a table of `text` and `label`, and not from labelled users.
+        self_train : bool, optional
+            Let the model label further users. By default on where labelled users are few.
+        minutes : float, default 15
+            The time budget.
+        epochs : int, optional
+            Passes over the texts. By default set by their number.
+        seed : int, default 0
+            The same seed gives the same model.
+        as_is : bool, default False
+            `encoder` is a fine-tuned sequence classifier: use it without training.
+        pro_class, anti_class : str, optional
+            That classifier's classes for opinion 1 and opinion 0.
+
+        Returns
+        -------
+        Result
+            The model's card: `accuracy`, `macro_f1`, `train_size`, `test_size` and more.
+
+        Raises
+        ------
+        MissingExtraError
+            Without the `classify` extra.
+        StubbornError
+            If a side has too few labelled texts, or the encoder cannot be loaded.
+
+        Examples
+        --------
+        >>> import stubborn
+        >>> card = stubborn.open("demo").train("scratch", epochs=1, self_train=False)
+        >>> card.encoder, card.accuracy > 0.5
+        ('scratch', True)
+        """
+        from ingest.memory import as_optional_file
+
+        with as_optional_file(from_, "from_") as source:
+            settings = Training(
+                encoder,  # type: ignore[arg-type]
+                *(source, self_train, minutes, epochs, seed, as_is, pro_class, anti_class),
+            )
+            from ingest.classifier.training import train
+
+            with self._connected() as (topic, progress):
+                return Result("train", train(topic, settings, progress))
+
+    @command
+    def score(self, *, scheduler: str | None = None, precision: str = "auto") -> Result[Scored]:
+        """Give each tweet an opinion, and each user the mean of their tweets'.
+
+        Only tweets that the current classifier has not scored are read, so it is safe to stop.
+
+        Parameters
+        ----------
+        scheduler : str, optional
+            The address of a Dask scheduler, on whose workers to score.
+        precision : {"auto", "float32", "bfloat16"}, default "auto"
+            "auto" takes bfloat16 where it is faster and harmless.
+
+        Returns
+        -------
+        Result
+            `scored` counts the tweets that got an opinion.
+
+        Raises
+        ------
+        StubbornError
+            If the topic has no classifier.
+
+        Examples
+        --------
+        >>> import pandas as pd
+        >>> import stubborn
+        >>> topic = stubborn.open("demo")
+        >>> _ = topic.ingest(pd.DataFrame({"id": ["t"], "user_id": [12], "text": ["No cars!"]}))
+        >>> topic.score().scored
+        1
+        """
+        settings = Scoring(scheduler, as_choice(Precision, precision, "precision"))
+        from ingest.classifier.scoring import score
+
+        with self._connected() as (topic, progress):
+            return Result("score", score(topic, settings, progress))
+
+    @command
+    def evaluate(self, file: AnyTable) -> Result[Evaluation]:
+        """Test the topic's classifier on labelled text. Nothing is stored.
+
+        Parameters
+        ----------
+        file : path or DataFrame
+            A table of `text` and `label`, or of `Tweet` and `Stance`.
+
+        Returns
+        -------
+        Result
+            `accuracy`, its 95% `interval`, `macro_f1` and `calibration_error`.
+
+        Raises
+        ------
+        StubbornError
+            If the topic has no classifier, or the table no labelled text.
+
+        Examples
+        --------
+        >>> import pandas as pd
+        >>> import stubborn
+        >>> texts = pd.DataFrame({"text": ["#CarFreeCentre", "#KeepRoadsOpen"], "label": [1, 0]})
+        >>> stubborn.open("demo").evaluate(texts).texts
+        2
+        """
+        from ingest.classifier.evaluation import evaluate
+        from ingest.memory import as_file
+
+        with as_file(file, "file") as path, self._connected() as (topic, progress):
+            return Result("evaluate", evaluate(topic, path, progress))
+
+    @command
+    def distil(
+        self,
+        *,
+        tweets: int = Distilling.tweets,
+        minutes: float = DEFAULT_MINUTES,
+        seed: int = 0,
+        undo: bool = False,
+    ) -> Result[ModelCard]:
+        """Replace the classifier with a compact student that scores large topics far faster.
+
+        Parameters
+        ----------
+        tweets : int, default 40000
+            The most tweets to learn from.
+        minutes : float, default 15
+            The time budget.
+        seed : int, default 0
+            The same seed gives the same model.
+        undo : bool, default False
+            Go back to the teacher.
+
+        Returns
+        -------
+        Result
+            The card of the model now in use. Its `student` says how closely it follows.
+
+        Raises
+        ------
+        StubbornError
+            If the topic has no classifier, or too few tweets.
+
+        Examples
+        --------
+        >>> import stubborn
+        >>> topic = stubborn.open("demo")
+        >>> student = topic.distil(tweets=200)
+        >>> student.student.teacher == topic.distil(undo=True).id
+        True
+        """
+        settings = Distilling(tweets, minutes, seed)
+        from ingest.classifier.student import distil, restore_teacher
+
+        with self._connected() as (topic, progress):
+            card = restore_teacher(topic) if undo else distil(topic, settings, progress)
+        return Result("distil", card)
+
+    @command
+    def model(self) -> Result[ModelCard]:
+        """Show the topic's classifier: its encoder, its data and its scores.
+
+        Returns
+        -------
+        Result
+            The card that `train` gave.
+
+        Raises
+        ------
+        StubbornError
+            If the topic has no classifier.
+
+        Examples
+        --------
+        >>> import stubborn
+        >>> stubborn.open("demo").model().encoder
+        'scratch'
+        """
+        from ingest.classifier.store import model
+
+        with self._connected() as (topic, _):
+            return Result("model", model(topic))
+
+    @command
+    def explain(self, user: str | int, *, top: int = 5) -> Result[Explanation]:
+        """Show the tweets behind an account's opinion.
+
+        Parameters
+        ----------
+        user : str
+            An id or a handle.
+        top : int, default 5
+            How many tweets to show of each side.
+
+        Returns
+        -------
+        Result
+            The `account`, and its most `pro` and most `anti` tweets as DataFrames.
+
+        Raises
+        ------
+        StubbornError
+            If the topic has no such account.
+
+        Examples
+        --------
+        >>> import stubborn
+        >>> stubborn.open("demo").explain("@generated_012", top=3).account.id
+        '12'
+        """
+        from ingest.explanation import explain
+
+        with self._connected() as (topic, _):
+            return Result("explain", explain(topic, user, top))

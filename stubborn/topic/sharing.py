@@ -1,0 +1,139 @@
+"""Sharing results: the report and exported files."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, Unpack
+
+from analytics.study.scope import goal_with, scope_with
+from graph.arguments import AnyPath, as_choice, as_path, optional
+from graph.errors import UsageError
+from graph.spelling import setting
+from stubborn.export import Content
+from stubborn.report.settings import FigureFormat, Presentation
+from stubborn.results.result import Result
+from stubborn.topic.calls import command
+from stubborn.topic.session import Session
+
+if TYPE_CHECKING:
+    from stubborn.export.files import Exported
+    from stubborn.report.page import Written
+    from stubborn.topic.keywords import Options
+
+
+class Sharing(Session):
+    """The methods that write files."""
+
+    @command
+    def report(
+        self,
+        output: AnyPath = "report.html",
+        *,
+        run: str | None = None,
+        pseudonymise: bool = False,
+        figures: AnyPath | None = None,
+        figure_format: str | None = None,
+        **options: Unpack[Options],
+    ) -> Result[Written]:
+        """Write one HTML page of the findings, which works offline.
+
+        It takes its settings from the latest run, unless you give others.
+
+        Parameters
+        ----------
+        output : path, default "report.html"
+            The page to write.
+        run : str, default "latest"
+            The run to report on.
+        pseudonymise : bool, default False
+            Show keyed hashes for accounts, and no names.
+        figures : path, optional
+            A folder in which to save each chart too.
+        figure_format : {"png", "svg"}, default "png"
+            The figures' kind of file.
+        **options
+            The options that the analyses share.
+
+        Returns
+        -------
+        Result
+            The page's `path`, the `run` that it is about, and the paths of its `figures`.
+
+        Raises
+        ------
+        UsageError
+            If the name does not end in .html, or both a run and other settings are given.
+
+        Examples
+        --------
+        >>> import stubborn
+        >>> written = stubborn.open("demo").report("town.html")
+        >>> written.path.name, written.run
+        ('town.html', 'run-1')
+        """
+        path = as_path(output, "output")
+        if path.suffix.lower() not in (".html", ".htm"):
+            raise UsageError(
+                f"The report is a web page, so give {setting('output')} a name in .html, "
+                f"not {path}."
+            )
+        if figure_format and not figures:
+            raise UsageError(f"Say where the figures go with {setting('figures', 'FOLDER')}.")
+        presentation = Presentation(
+            pseudonymise,
+            optional(as_path, figures, "figures"),
+            as_choice(FigureFormat, figure_format or FigureFormat.PNG, "figure format"),
+        )
+        from analytics.study.overview import latest_settings
+        from stubborn.report.page import report
+
+        with self._connected() as (topic, progress):
+            goal, scope = latest_settings(topic, run)
+            goal, scope = goal_with(options, base=goal), scope_with(options, scope)
+            return Result("report", report(topic, path, run, goal, scope, presentation, progress))
+
+    @command
+    def export(
+        self,
+        file: AnyPath,
+        what: str = "users",
+        *,
+        run: str | None = None,
+        with_rate: bool = False,
+        pseudonymise: bool = False,
+    ) -> Result[Exported]:
+        """Write users, targets, follows or the whole network to a file.
+
+        Parameters
+        ----------
+        file : path
+            A table (.csv, .parquet, .xlsx), or the network for Gephi (.gexf, .graphml).
+        what : {"users", "targets", "follows"}, default "users"
+            What a table holds.
+        run : str, default "latest"
+            The run whose targets are listed, or marked in a network.
+        with_rate : bool, default False
+            Leave out accounts that have no posting rate.
+        pseudonymise : bool, default False
+            Replace ids and handles by keyed hashes, and drop names.
+
+        Returns
+        -------
+        Result
+            The `file`, its `content` and its number of `rows`.
+
+        Raises
+        ------
+        UsageError
+            If the file's name gives no format.
+
+        Examples
+        --------
+        >>> import stubborn
+        >>> stubborn.open("demo").export("targets.csv", what="targets").rows
+        10
+        """
+        from stubborn.export.files import Export, export
+
+        settings = Export(as_choice(Content, what, "content"), run, pseudonymise, with_rate)
+        with self._connected() as (topic, progress):
+            return Result("export", export(topic, file, settings, progress))

@@ -13,7 +13,16 @@ from graph.spelling import setting
 
 
 class Objective(StrEnum):
-    """What the agents want of the solved users' opinions."""
+    """What the agents want of the solved users' opinions.
+
+    `mean` moves their mean, and `threshold` the number of them above a threshold. `max-variance`
+    drives them apart, and `min-variance` draws them together.
+
+    Examples
+    --------
+    >>> Objective("max-variance") is Objective.MAX_VARIANCE
+    True
+    """
 
     MEAN = "mean"
     THRESHOLD = "threshold"
@@ -22,7 +31,17 @@ class Objective(StrEnum):
 
 
 class Method(StrEnum):
-    """How targets are chosen."""
+    """How targets are chosen.
+
+    `greedy` adds the target that gains most, one at a time. `greedy-hic` does so among the users of
+    highest harmonic influence centrality, as the paper does. `hic`, `followers` and `rate` take
+    users in the order of that measure.
+
+    Examples
+    --------
+    >>> [method.value for method in Method]
+    ['greedy', 'greedy-hic', 'hic', 'followers', 'rate']
+    """
 
     GREEDY = "greedy"
     GREEDY_HIC = "greedy-hic"
@@ -78,6 +97,23 @@ class StubbornRule:
     """Who is stubborn: opinions in [0, below] and [above, 1], or a share of users on each side.
 
     With nothing set, a user's own flag holds, and users without one go by the default intervals.
+
+    Parameters
+    ----------
+    below, above : float, default 0.1 and 0.9
+        The inner ends of the two intervals, which are included.
+    share : float, optional
+        Instead, the most extreme share of users on each side, above 0 and below 0.5.
+
+    Raises
+    ------
+    UsageError
+        If a share comes with an interval, the intervals meet, or a value lies outside its range.
+
+    Examples
+    --------
+    >>> StubbornRule(below=0.2).edges
+    (0.2, 0.9)
     """
 
     below: float | None = None
@@ -120,8 +156,28 @@ class _WithObjective:
 class Goal(GoalOptions, _WithObjective):
     """An objective and the agents that pursue it.
 
-    An agent of opinion 1 raises the mean or the count, and one of opinion 0 lowers it. The
-    variance objectives use both agents. The rate defaults to the solved users' mean rate.
+    Parameters
+    ----------
+    objective : Objective or str, default "mean"
+        What the agents want.
+    threshold : float, default 0.5
+        Opinions strictly above it are counted.
+    agent_opinion : {0, 1}, default 1
+        An agent of opinion 1 raises the mean or the count, and one of opinion 0 lowers it. The
+        variance objectives use both agents.
+    agent_rate : float, optional
+        How often an agent posts. By default the solved users' mean rate.
+
+    Raises
+    ------
+    UsageError
+        If a value lies outside its range.
+
+    Examples
+    --------
+    >>> goal = Goal("threshold", threshold=0.6)
+    >>> goal.agents, goal.opposite().agents
+    ((1,), (0,))
     """
 
     def __post_init__(self) -> None:
@@ -151,7 +207,29 @@ class Goal(GoalOptions, _WithObjective):
 
 @dataclass(frozen=True)
 class Search:
-    """A method, and the users it may choose from: all solved users unless `candidates` is set."""
+    """A method, and the users that it may choose from.
+
+    Parameters
+    ----------
+    method : Method or str, default "greedy"
+        How targets are chosen.
+    shortlist : int, default 1000
+        `greedy-hic` chooses among this many of the most central users.
+    candidates : list of str, optional
+        Only these ids may be targeted. By default all solved users may.
+    exclude : list of str, optional
+        These ids are never targeted.
+
+    Raises
+    ------
+    UsageError
+        If the method is unknown, or the shortlist is not above 0.
+
+    Examples
+    --------
+    >>> Search("hic", exclude=[12, "40"]).exclude
+    ('12', '40')
+    """
 
     method: Method = Method.GREEDY
     shortlist: int = 1000
@@ -170,7 +248,27 @@ class Search:
 
 @dataclass(frozen=True)
 class Placement:
-    """User `id` follows an agent of opinion `agent` that posts at `rate`."""
+    """An agent that is in place: a user follows it.
+
+    Parameters
+    ----------
+    id : str
+        The user who follows the agent.
+    agent : {0, 1}
+        The agent's opinion.
+    rate : float
+        How often the agent posts, in the unit of the users' rates.
+
+    Raises
+    ------
+    UsageError
+        If a value lies outside its range.
+
+    Examples
+    --------
+    >>> Placement(12, agent=1, rate=2.5)
+    Placement(id='12', agent=1, rate=2.5)
+    """
 
     id: str
     agent: int
@@ -186,8 +284,28 @@ class Placement:
 class Dynamics:
     """A simulation in which the post read at step t gets the weight min(1, c·t^-delta).
 
-    At `noise` 0 a post states its author's opinion. At 1 it is 0 or 1, with that opinion as its
-    mean. Solved users begin at `start`; without it, at their own opinion, or 0.5 if they have none.
+    Parameters
+    ----------
+    steps : int, default 2000
+        How many steps to run.
+    c, delta : float, default 1 and 0.6
+        The weight's factor and exponent. Opinions reach the equilibrium for ½ < delta ≤ 1.
+    noise : float, default 1
+        At 0 a post states its author's opinion. At 1 it is 0 or 1, with that opinion as its mean.
+    start : float, optional
+        Where solved users begin. By default at their own opinion, or 0.5 if they have none.
+    seed : int, default 0
+        The same seed gives the same result.
+
+    Raises
+    ------
+    UsageError
+        If a value lies outside its range.
+
+    Examples
+    --------
+    >>> Dynamics(steps=500, noise=0).delta
+    0.6
     """
 
     steps: int = 2000
@@ -212,8 +330,30 @@ class Dynamics:
 class Checks:
     """What a robustness study varies.
 
-    A margin m stands for the intervals [0, m] and [1 - m, 1]. Where stubborn users were chosen by
-    share, that share is multiplied by each of `share_factors` instead.
+    Parameters
+    ----------
+    margins : list of float
+        A margin m stands for the stubborn intervals [0, m] and [1 - m, 1].
+    share_factors : list of float
+        Where stubborn users were chosen by share, these multiples of it are tried instead.
+    rate_factors : list of float
+        Multiples of the agents' rate.
+    samples : int, default 5
+        How many random sub-networks to try.
+    sample_size : int, default 2000
+        The users in each; half of all at most.
+    seed : int, default 0
+        The same seed gives the same sub-networks.
+
+    Raises
+    ------
+    UsageError
+        If a value lies outside its range.
+
+    Examples
+    --------
+    >>> Checks(margins=0.2, samples=0).margins
+    (0.2,)
     """
 
     margins: tuple[float, ...] = (0.05, 0.1, 0.15, 0.2)

@@ -131,12 +131,57 @@ def save_run(topic: Topic, run: Run) -> Run:
 
 
 def runs(topic: Topic) -> list[Run]:
-    """Every run of the topic, oldest first."""
+    """Read every run of a topic.
+
+    Parameters
+    ----------
+    topic : Topic
+        An open topic.
+
+    Returns
+    -------
+    list of Run
+        Oldest first. A run is `stale` once the data has changed.
+
+    Examples
+    --------
+    >>> from graph.topic import open_topic
+    >>> with open_topic("demo") as topic:
+    ...     stored = runs(topic)
+    >>> [(run.id, run.stale) for run in stored]
+    [('run-1', False)]
+    """
     return _read(topic, READ_RUNS)
 
 
 def find_run(topic: Topic, name: str | int = LATEST) -> Run:
-    """The run with this id or number, or the latest."""
+    """Read one run of a topic.
+
+    Parameters
+    ----------
+    topic : Topic
+        An open topic.
+    name : str or int, default "latest"
+        The run's id or number.
+
+    Returns
+    -------
+    Run
+        With its targets in the order of their rank.
+
+    Raises
+    ------
+    StubbornError
+        If the topic has no such run.
+
+    Examples
+    --------
+    >>> from graph.topic import open_topic
+    >>> with open_topic("demo") as topic:
+    ...     run = find_run(topic, 1)
+    >>> run.id, len(run.targets)
+    ('run-1', 10)
+    """
     name = as_text(name, "run")
     latest = topic.read(LATEST_ID)
     if not latest:

@@ -41,7 +41,37 @@ class Demo:
 def demo(
     topic: Topic, page: AnyPath, files: AnyPath | None = None, progress: Progress = silent
 ) -> Demo:
-    """Run the whole job on generated data. `files` is a folder in which to keep that data."""
+    """Generate a small debate, and take it through every step to targets and a report.
+
+    Parameters
+    ----------
+    topic : Topic
+        An empty topic, or one that the demo filled before.
+    page : path
+        Where to write the report.
+    files : path, optional
+        A folder in which to keep the generated CSV files.
+    progress : callable, optional
+        Called with a task's name, the units done and the total.
+
+    Returns
+    -------
+    Demo
+        The run of ten targets, and the report's path.
+
+    Raises
+    ------
+    StubbornError
+        If the topic holds other data.
+
+    Examples
+    --------
+    >>> from graph.topic import open_topic
+    >>> with open_topic("demo") as topic:
+    ...     made = demo(topic, "demo.html")
+    >>> len(made.run.targets)
+    10
+    """
     page, files = as_path(page, "page"), optional(as_path, files, "files")
     if topic.is_stored() and status(topic).users and not find_users(topic, [debate.FIRST_HANDLE]):
         raise StubbornError(

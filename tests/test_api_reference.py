@@ -1,5 +1,6 @@
 """Every public name is documented in full. `test_docstring_examples.py` runs the examples."""
 
+import dataclasses
 import enum
 import inspect
 import re
@@ -9,6 +10,7 @@ import pytest
 
 from cli.api_reference import generated
 from cli.docstrings import Docstring, front_door_names
+from graph.options import options_of
 from tests.releases.surface import public_names
 
 PROJECT = Path(__file__).parents[1]
@@ -31,6 +33,8 @@ def gaps(thing):
     docstring = Docstring.of(thing)
     heads = (head.partition(":")[0] for head, _ in docstring.entries("Parameters"))
     explained = {name for head in heads for name in re.findall(r"\w+", head)}
+    if dataclasses.is_dataclass(thing):
+        explained.update(option.name for option in options_of(thing))  # By their declaration.
     found = [f"{name} is not explained" for name in sorted(parameters_of(thing) - explained)]
     found += [f"{name} is no parameter" for name in sorted(explained - parameters_of(thing))]
     if not docstring.opening:

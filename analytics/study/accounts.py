@@ -19,8 +19,24 @@ log = logging.getLogger(__name__)
 class Accounts:
     """Some accounts, by id or handle, with or without all that are flagged as bots.
 
-    Each of `users` must be in the topic. `listed` is for lists made elsewhere, which may also
-    name accounts that are not.
+    Parameters
+    ----------
+    users : list of str, optional
+        Each of these must be in the topic.
+    listed : list of str, optional
+        A list made elsewhere, which may also name accounts that are not.
+    bots : bool, default False
+        Add every user that the input flagged as a bot.
+
+    Raises
+    ------
+    UsageError
+        If an account is neither text nor a whole number.
+
+    Examples
+    --------
+    >>> Accounts([12, "@ann"], bots=True).users
+    ('12', '@ann')
     """
 
     users: Collection[str] = ()

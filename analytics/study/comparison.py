@@ -26,7 +26,43 @@ def compare(
     scope: Scope = Scope(),
     progress: Progress = silent,
 ) -> list[Comparison]:
-    """Every method's curve for each goal. The latest for each objective is kept for the report."""
+    """Compute every method's curve of the objective against the number of targets.
+
+    The latest comparison for each objective is stored for the report.
+
+    Parameters
+    ----------
+    topic : Topic
+        An open topic.
+    k : int, default 10
+        The most targets to try.
+    goals : Goal or list of Goal, optional
+        By default one for each objective.
+    search : Search, optional
+        The users that the methods may choose from.
+    scope : Scope, optional
+        Who is stubborn, who is covered, and what counts as a follow.
+    progress : callable, optional
+        Called with a task's name, the units done and the total.
+
+    Returns
+    -------
+    list of Comparison
+        One for each goal. A curve holds the values after 0, 1, … k targets.
+
+    Raises
+    ------
+    TargetError
+        If fewer than `k` users can be targeted.
+
+    Examples
+    --------
+    >>> from graph.topic import open_topic
+    >>> with open_topic("demo") as topic:
+    ...     [comparison] = compare(topic, 3, "mean")
+    >>> len(comparison.curves), len(comparison.curves[0].values)
+    (5, 4)
+    """
     goals = as_each(lambda goal, _: as_settings(Goal, goal), goals, "goals")
     search = as_settings(Search, search)
     study = load_study(topic, scope, progress)
@@ -58,7 +94,44 @@ def robustness(
     scope: Scope = Scope(),
     progress: Progress = silent,
 ) -> Sensitivity:
-    """How the equilibrium and the targets move with the settings, and on sub-networks."""
+    """See how the equilibrium and the targets move with the settings, and on sub-networks.
+
+    Parameters
+    ----------
+    topic : Topic
+        An open topic.
+    k : int, default 10
+        How many targets to choose each time.
+    goal : Goal, optional
+        What the agents want.
+    search : Search, optional
+        The method, and the users that it may choose from.
+    checks : Checks, optional
+        What to vary.
+    scope : Scope, optional
+        Who is stubborn, who is covered, and what counts as a follow.
+    progress : callable, optional
+        Called with a task's name, the units done and the total.
+
+    Returns
+    -------
+    Sensitivity
+        What the targets achieve as things stand, and under each variation. It is stored too.
+
+    Raises
+    ------
+    TargetError
+        If fewer than `k` users can be targeted.
+
+    Examples
+    --------
+    >>> from analytics.choices import Checks
+    >>> from graph.topic import open_topic
+    >>> with open_topic("demo") as topic:
+    ...     found = robustness(topic, 2, checks=Checks(samples=1))
+    >>> found.variations[-1].kind
+    'sub-network'
+    """
     goal, search = as_settings(Goal, goal), as_settings(Search, search)
     study = load_study(topic, scope, progress)
     search = resolve_search(topic, study, search)

@@ -20,7 +20,41 @@ def impact(
     scope: Scope = Scope(),
     progress: Progress = silent,
 ) -> Effect:
-    """The equilibrium with these accounts and without them, and the `top` users who move most."""
+    """Solve a topic with some accounts and without them, and store the difference.
+
+    Parameters
+    ----------
+    topic : Topic
+        An open topic.
+    accounts : Accounts or list of str
+        The accounts to take out.
+    top : int, default 20
+        How many of the users who move most to list.
+    threshold : float, default 0.5
+        Opinions strictly above it are counted.
+    scope : Scope, optional
+        Who is stubborn, who is covered, and what counts as a follow.
+    progress : callable, optional
+        Called with a task's name, the units done and the total.
+
+    Returns
+    -------
+    Effect
+        The mean, the variance and the count both ways, over the users who are solved in both.
+
+    Raises
+    ------
+    UnknownUserError
+        If a named account is not in the topic, or none of the accounts is analysed.
+
+    Examples
+    --------
+    >>> from graph.topic import open_topic
+    >>> with open_topic("demo") as topic:
+    ...     effect = impact(topic, ["12", "40"], top=3)
+    >>> effect.removed
+    ('12', '40')
+    """
     accounts = as_settings(Accounts, accounts)
     study = load_study(topic, scope, progress)
     ids = covered_ids(topic, study, accounts)
@@ -53,7 +87,39 @@ def rank_removals(
     scope: Scope = Scope(),
     progress: Progress = silent,
 ) -> Removals:
-    """The stubborn accounts whose removal, each alone, would move the mean opinion most."""
+    """Find the stubborn accounts whose removal, each alone, would move the mean opinion most.
+
+    Parameters
+    ----------
+    topic : Topic
+        An open topic.
+    among : Accounts or list of str, optional
+        The accounts to rank. By default all stubborn ones.
+    top : int, default 20
+        How many to list.
+    scope : Scope, optional
+        Who is stubborn, who is covered, and what counts as a follow.
+    progress : callable, optional
+        Called with a task's name, the units done and the total.
+
+    Returns
+    -------
+    Removals
+        Its `ranking` has the largest effect first. It is stored too.
+
+    Raises
+    ------
+    UnknownUserError
+        If a named account is not in the topic, or none of the accounts is analysed.
+
+    Examples
+    --------
+    >>> from graph.topic import open_topic
+    >>> with open_topic("demo") as topic:
+    ...     first, second = rank_removals(topic, top=2).ranking
+    >>> abs(first.effect) >= abs(second.effect)
+    True
+    """
     among = None if among is None else as_settings(Accounts, among)
     study = load_study(topic, scope, progress)
     ids = None if among is None else covered_ids(topic, study, among)

@@ -21,7 +21,40 @@ def equilibrium(
     threshold: float = DEFAULT_THRESHOLD,
     progress: Progress = silent,
 ) -> Summary:
-    """Solve, and write `equilibrium` and `role` on the covered users, and on no others."""
+    """Solve for the opinions that a topic's users settle on, and store them.
+
+    The covered users get the properties `equilibrium` and `role`, and all others lose them.
+
+    Parameters
+    ----------
+    topic : Topic
+        An open topic.
+    scope : Scope, optional
+        Who is stubborn, who is covered, and what counts as a follow.
+    threshold : float, default 0.5
+        Opinions strictly above it are counted.
+    progress : callable, optional
+        Called with a task's name, the units done and the total.
+
+    Returns
+    -------
+    Summary
+        The counts of users by role, and the solved users' mean, variance and correlation with their
+        own opinions.
+
+    Raises
+    ------
+    NoEquilibriumError
+        If nobody is stubborn, or nobody else is reached by a stubborn user.
+
+    Examples
+    --------
+    >>> from graph.topic import open_topic
+    >>> with open_topic("demo") as topic:
+    ...     summary = equilibrium(topic)
+    >>> summary.stubborn + summary.solved + summary.unreachable
+    300
+    """
     study = load_study(topic, scope, progress)
     model = study.model
     progress("Solving", 0, None)
@@ -50,7 +83,39 @@ def summarise(study: Study, solved: solution.Equilibrium, threshold: float) -> S
 def centrality(
     topic: Topic, top: int = 20, scope: Scope = Scope(), progress: Progress = silent
 ) -> Ranking:
-    """The exact top users. Every solved or stubborn user gets `hic` and `hic_estimated`."""
+    """Rank a topic's users by harmonic influence centrality, and store it.
+
+    Every solved or stubborn user gets the properties `hic` and `hic_estimated`.
+
+    Parameters
+    ----------
+    topic : Topic
+        An open topic.
+    top : int, default 20
+        How many users to list. Their values are exact.
+    scope : Scope, optional
+        Who is stubborn, who is covered, and what counts as a follow.
+    progress : callable, optional
+        Called with a task's name, the units done and the total.
+
+    Returns
+    -------
+    Ranking
+        The top users, highest first, and the number of others whose value is an estimate.
+
+    Raises
+    ------
+    NoEquilibriumError
+        If nobody is stubborn, or nobody else is reached by a stubborn user.
+
+    Examples
+    --------
+    >>> from graph.topic import open_topic
+    >>> with open_topic("demo") as topic:
+    ...     first, second = centrality(topic, top=2).users
+    >>> first.hic >= second.hic
+    True
+    """
     study = load_study(topic, scope, progress)
     found = influence.centrality(study.model, top, progress)
     ranking = rank(topic, study, found)
@@ -85,7 +150,38 @@ def simulate(
     scope: Scope = Scope(),
     progress: Progress = silent,
 ) -> Trajectory:
-    """Run the paper's stochastic dynamics on the topic."""
+    """Run the paper's stochastic dynamics on a topic, and store the trajectory.
+
+    Parameters
+    ----------
+    topic : Topic
+        An open topic.
+    dynamics : Dynamics, optional
+        The number of steps, the weights and the noise.
+    scope : Scope, optional
+        Who is stubborn, who is covered, and what counts as a follow.
+    progress : callable, optional
+        Called with a task's name, the units done and the total.
+
+    Returns
+    -------
+    Trajectory
+        The mean, the variance and the distance from the equilibrium at each checkpoint.
+
+    Raises
+    ------
+    NoEquilibriumError
+        If nobody is stubborn, or nobody else is reached by a stubborn user.
+
+    Examples
+    --------
+    >>> from analytics.choices import Dynamics
+    >>> from graph.topic import open_topic
+    >>> with open_topic("demo") as topic:
+    ...     trajectory = simulate(topic, Dynamics(steps=50))
+    >>> trajectory.steps[-1]
+    50
+    """
     study = load_study(topic, scope, progress)
     found = simulation.simulate(study.model, dynamics, progress)
     trajectory = Trajectory(

@@ -24,6 +24,8 @@ class _WithRule:
 class Scope(ScopeOptions, _WithRule):
     """Who is stubborn, who is covered, and what counts as a follow.
 
+    Every option of `graph.options.ScopeOptions` is a keyword and an attribute.
+
     Parameters
     ----------
     rule : StubbornRule

@@ -39,10 +39,43 @@ def optimize(
     against: str | None = None,
     progress: Progress = silent,
 ) -> Run:
-    """Choose k targets and store them as a run.
+    """Choose k targets on a topic, and store them as a run.
 
-    `against` names a run whose agents stay in place. The goal and the scope default to those of
-    `starting_point`.
+    Parameters
+    ----------
+    topic : Topic
+        An open topic.
+    k : int
+        How many targets to choose.
+    goal, scope : Goal and Scope, optional
+        By default those of `Goal()` and `Scope()`. Against a run, the goal that undoes it, on its
+        network.
+    search : Search, optional
+        The method, and the users that it may choose from.
+    against : str, optional
+        A run whose agents stay in place.
+    progress : callable, optional
+        Called with a task's name, the units done and the total.
+
+    Returns
+    -------
+    Run
+        Its `targets`, the `outcome` before and after them, and its `parameters` and `basis`.
+
+    Raises
+    ------
+    TargetError
+        If fewer than `k` users can be targeted.
+    NoEquilibriumError
+        If nobody is stubborn, or nobody else is reached by a stubborn user.
+
+    Examples
+    --------
+    >>> from graph.topic import open_topic
+    >>> with open_topic("demo") as topic:
+    ...     run = optimize(topic, 3, "mean")
+    >>> len(run.targets), run.outcome.after > run.outcome.before
+    (3, True)
     """
     search = as_settings(Search, search)
     study, goal, held = _prepare(topic, goal, scope, against, progress)
@@ -60,9 +93,44 @@ def what_if(
     save: bool = False,
     progress: Progress = silent,
 ) -> Run:
-    """What these targets would do, in this order. It is stored only with `save`.
+    """Compute what targets of your own choosing would do, in the order given.
 
-    Each is an id or a handle, alone or paired with its agent's opinion; None is the goal's.
+    Parameters
+    ----------
+    topic : Topic
+        An open topic.
+    targets : list
+        Each is an id or a handle, alone or paired with its agent's opinion. None is the goal's.
+    goal, scope : Goal and Scope, optional
+        By default those of `Goal()` and `Scope()`. Against a run, the goal that undoes it, on its
+        network.
+    against : str, optional
+        A run whose agents stay in place.
+    save : bool, default False
+        Store it as a run.
+    progress : callable, optional
+        Called with a task's name, the units done and the total.
+
+    Returns
+    -------
+    Run
+        As `optimize` gives. Its `id` is None unless it was saved.
+
+    Raises
+    ------
+    UnknownUserError
+        If a target is not in the topic.
+    TargetError
+        If a target is stubborn or unreachable.
+
+    Examples
+    --------
+    >>> from graph.runs import find_run
+    >>> from graph.topic import open_topic
+    >>> with open_topic("demo") as topic:
+    ...     run = what_if(topic, [(find_run(topic).targets[0].id, 0)])
+    >>> run.id, run.outcome.after < run.outcome.before
+    (None, True)
     """
     targets = as_targets(targets)
     study, goal, held = _prepare(topic, goal, scope, against, progress)

@@ -45,7 +45,33 @@ class History:
 
 
 def history(topic: Topic, last: int = 10) -> History:
-    """The topic's job history. Errors are drawn from every run that is kept."""
+    """Read the history of the config files that have run on a topic.
+
+    Parameters
+    ----------
+    topic : Topic
+        An open topic.
+    last : int, default 10
+        How many runs to list. Errors are drawn from every run that is kept.
+
+    Returns
+    -------
+    History
+        The latest `runs`, oldest first, and the `last_errors` of each step.
+
+    Raises
+    ------
+    UsageError
+        If `last` is not a whole number.
+
+    Examples
+    --------
+    >>> from graph.topic import open_topic
+    >>> with open_topic("demo") as topic:
+    ...     past = history(topic)
+    >>> past.runs, past.last_errors
+    ((), ())
+    """
     if not isinstance(last, SupportsIndex):
         raise UsageError(f"`last` takes a number of runs, and got {last!r}.")
     topic.warn_if_misspelt()

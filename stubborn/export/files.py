@@ -37,9 +37,28 @@ _PICK_COLUMNS: dict[str, type] = {"agent": int, "value": float, "gain": float, "
 
 @dataclass(frozen=True)
 class Export:
-    """What to write. `run` is the one whose targets are listed, or marked in a network.
+    """What `export` writes.
 
-    `with_rate` leaves out accounts that have no rate, and their follows.
+    Parameters
+    ----------
+    content : {"users", "targets", "follows"}, default "users"
+        What a table holds.
+    run : str, optional
+        The run whose targets are listed, or marked in a network. By default the latest.
+    pseudonymise : bool, default False
+        Replace ids and handles by keyed hashes, and drop names.
+    with_rate : bool, default False
+        Leave out accounts that have no rate, and their follows.
+
+    Raises
+    ------
+    UsageError
+        If the content is unknown.
+
+    Examples
+    --------
+    >>> Export("targets", run=2).run
+    '2'
     """
 
     content: Content = Content.USERS
@@ -71,7 +90,39 @@ USERS = Export()
 def export(
     topic: Topic, file: AnyPath, what: Export = USERS, progress: Progress = silent
 ) -> Exported:
-    """Write a table (.csv, .parquet, .xlsx) or the network (.gexf, .graphml)."""
+    """Write a topic's users, targets, follows or whole network to a file.
+
+    Parameters
+    ----------
+    topic : Topic
+        An open topic.
+    file : path
+        A table (.csv, .parquet, .xlsx) or the network (.gexf, .graphml).
+    what : Export or str, default "users"
+        What a table holds, and how.
+    progress : callable, optional
+        Called with a task's name, the units done and the total.
+
+    Returns
+    -------
+    Exported
+        The file, its content and its number of rows.
+
+    Raises
+    ------
+    UsageError
+        If the file's name gives no format.
+    StubbornError
+        If the topic holds no data, or a sheet cannot hold the rows.
+
+    Examples
+    --------
+    >>> from graph.topic import open_topic
+    >>> with open_topic("demo") as topic:
+    ...     written = export(topic, "targets.csv", "targets")
+    >>> written.rows
+    10
+    """
     file, what = as_path(file, "file"), as_settings(Export, what)
     suffix = file.suffix.lower()
     if suffix not in TABLE_WRITERS and suffix not in NETWORK_WRITERS:

@@ -45,10 +45,39 @@ def check(path: Path) -> Config:
 
 
 def run(topic: Topic, path: AnyPath, progress: Progress = silent) -> JobRun:
-    """Do what the config file asks, and return the run as the history has it.
+    """Fetch, learn and analyse as a config file says, once. Only new work is done.
 
-    A step that fails does not raise: it and the run get the status `failed`. Raises
-    AlreadyRunningError while another run holds the topic.
+    Parameters
+    ----------
+    topic : Topic
+        The topic to work on, whichever the file names.
+    path : path
+        The TOML file.
+    progress : callable, optional
+        Called with a task's name, the units done and the total.
+
+    Returns
+    -------
+    JobRun
+        The run as the history has it. A step that fails does not raise: it and the run get the
+        status `failed`.
+
+    Raises
+    ------
+    UsageError
+        For a mistake in the file.
+    AlreadyRunningError
+        While another run holds the topic.
+
+    Examples
+    --------
+    >>> from pathlib import Path
+    >>> _ = Path("topic.toml").write_text("optimize.k = 3")
+    >>> from graph.topic import open_topic
+    >>> with open_topic("demo") as topic:
+    ...     job = run(topic, "topic.toml")
+    >>> job.status.value, job.steps[-1].name
+    ('done', 'optimize mean')
     """
     path = as_path(path, "path").absolute()
     config = check(path)

@@ -50,7 +50,44 @@ def report(
     presentation: Presentation = Presentation(),
     progress: Progress = silent,
 ) -> Written:
-    """Write the page. `analytics.study.overview.overview` says which run it is about."""
+    """Write one HTML page of a topic's findings, which works offline.
+
+    It is about the run named, or the latest with these settings, or else ten targets that are
+    chosen now and not stored.
+
+    Parameters
+    ----------
+    topic : Topic
+        An open topic.
+    path : path
+        The page to write. It is replaced whole or not at all.
+    run : str, optional
+        The run to report on.
+    goal, scope : Goal and Scope, optional
+        By default those of the latest run.
+    presentation : Presentation, optional
+        Pseudonyms, and figures as files.
+    progress : callable, optional
+        Called with a task's name, the units done and the total.
+
+    Returns
+    -------
+    Written
+        The page's path and size, its run, and the paths of its figures.
+
+    Raises
+    ------
+    UsageError
+        If a run is named together with settings that are not its own.
+
+    Examples
+    --------
+    >>> from graph.topic import open_topic
+    >>> with open_topic("demo") as topic:
+    ...     written = report(topic, "town.html")
+    >>> written.run, written.stale
+    ('run-1', False)
+    """
     path = as_path(path, "path")
     with replacing(path) as draft:
         found = overview(topic, run, goal, scope, progress)

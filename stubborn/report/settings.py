@@ -16,7 +16,27 @@ class FigureFormat(StrEnum):
 
 @dataclass(frozen=True)
 class Presentation:
-    """`figures` is a folder that also gets each chart as a file."""
+    """How a report shows accounts, and whether its charts are saved as files too.
+
+    Parameters
+    ----------
+    pseudonymise : bool, default False
+        Show keyed hashes for accounts, and no names.
+    figures : path, optional
+        A folder that gets each chart as a file.
+    figure_format : {"png", "svg"}, default "png"
+        The kind of those files.
+
+    Raises
+    ------
+    UsageError
+        If the format is unknown.
+
+    Examples
+    --------
+    >>> Presentation(figures="charts", figure_format="SVG").figure_format.value
+    'svg'
+    """
 
     pseudonymise: bool = False
     figures: Path | None = None

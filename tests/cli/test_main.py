@@ -52,7 +52,7 @@ def test_a_reader_that_stops_early_causes_no_complaint(environment, flags):
 @pytest.mark.skipif(not Path("/dev/full").exists(), reason="no device that is always full")
 def test_a_full_disk_is_a_message(environment):
     with Path("/dev/full").open("w") as full:
-        line = [sys.executable, "-m", "cli", "status", "--json"]
+        line = [sys.executable, "-m", "cli", "status", "--json", "--topic", "unlike any other"]
         done = subprocess.run(line, env=environment, stdout=full, stderr=subprocess.PIPE, text=True)
     assert done.returncode == 1
     assert done.stderr == "Error: No space left on device. Free some space and run it again.\n"

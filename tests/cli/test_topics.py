@@ -112,7 +112,7 @@ def test_a_misspelt_topic_gets_the_near_name(command, database, arguments):
 @pytest.mark.parametrize(
     ("counts", "typed", "called"),
     [
-        ({"users": 0}, "ingest FILE", "`ingest(files='FILE')`"),
+        ({"users": 0}, "ingest FILE", "`ingest('FILE')`"),
         ({"with_opinion": 0}, "label --pro WORD --anti WORD", "`label(pro='WORD', anti='WORD')`"),
         ({"with_opinion": 0, "pro": 1, "anti": 1}, "train", "`train()`"),
         ({}, "optimize -k 10", "`optimize(k=10)`"),

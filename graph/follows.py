@@ -13,6 +13,7 @@ from graph.tombstones import Tombstones
 from graph.topic import Topic
 
 Numbers = NDArray[np.int64]
+Weights = NDArray[np.float64]
 
 _FOLLOWS_PER_TRANSACTION = 100_000
 _FOLLOWERS_PER_TRANSACTION = 5000
@@ -20,6 +21,13 @@ _FOLLOWERS_PER_TRANSACTION = 5000
 FOLLOWEES = """
 UNWIND $followers AS number MATCH (follower) WHERE id(follower) = number
 RETURN collect([(follower)-[:FOLLOWS]->(followee) | id(followee)]) AS followees
+"""
+# Both lists come from one walk, so they are in the same order. A follow with no weight has null.
+WEIGHTED_FOLLOWEES = """
+UNWIND $followers AS number MATCH (follower) WHERE id(follower) = number
+WITH [(follower)-[follow:FOLLOWS]->(followee) | [id(followee), follow.weight]] AS follows
+RETURN collect([follow IN follows | follow[0]]) AS followees,
+    collect([follow IN follows | follow[1]]) AS weights
 """
 CREATE = """
 UNWIND $rows AS row MATCH (follower) WHERE id(follower) = row[0]

@@ -4,27 +4,22 @@ The driver pays by the row, so each reply is one row that holds lists for thousa
 """
 
 from collections import Counter
-from collections.abc import Callable
-from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
-from itertools import chain, pairwise
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
+from graph.adjacency import follow_reader, read_rows, retweet_reader
+from graph.batches import batches
 from graph.derived import refresh_derived
-from graph.follows import FOLLOWEES, Numbers
+from graph.follows import Numbers, Weights
 from graph.loads import warn_of_unfinished
-from graph.lookup import find_users
 from graph.opinions import count_unread, count_unscored
 from graph.progress import Progress, silent
 from graph.topic import Topic, TopicState
 
 _ACCOUNTS_PER_PAGE = 50_000
-_LINKS_PER_REPLY = 150_000
-# The server walks the next lists while this process unpacks the last.
-_READERS = 3
 
 ANY_RATE = """
 MATCH (u:User) USING INDEX u:User(topic, id)
@@ -40,16 +35,19 @@ RETURN max(u.id) AS last, count(*) AS accounts, sum(follows) AS follows, sum(twe
     count(CASE WHEN tweets > 0 AND NOT covered THEN 1 END) AS too_few_tweets,
     count(CASE WHEN tweets = 0 AND NOT covered THEN u.opinion END) AS opinion_only,
     count(CASE WHEN tweets > 0 AND covered AND u.given_opinion IS NULL THEN 1 END) AS from_text,
+    collect(CASE WHEN tweets > 0 AND u.given_rate IS NOT NULL THEN id(u) END) AS given_rates,
+    collect(CASE WHEN tweets > 0 AND u.given_opinion IS NOT NULL THEN id(u) END) AS given_opinions,
     collect(CASE WHEN covered THEN [
         id(u), u.id, coalesce(u.rate, 1.0), u.opinion, u.stubborn, u.bot, follows, tweets
     ] END) AS users
 """
-RETWEETED = """
-UNWIND $followers AS number MATCH (follower) WHERE id(follower) = number
-RETURN collect(COLLECT {
-    MATCH (follower)-[:POSTED]->(tweet) WHERE tweet.retweeted IS NOT NULL
-    RETURN DISTINCT tweet.retweeted
-}) AS followees
+SPREADS = """
+UNWIND $users AS number MATCH (u) WHERE id(u) = number
+CALL (u) {
+    MATCH (u)-[:POSTED]->(tweet)
+    RETURN count(tweet.opinion) AS tweets, stDev(tweet.opinion) AS deviation
+}
+RETURN collect(tweets) AS tweets, collect(coalesce(deviation, 0.0)) AS deviations
 """
 
 
@@ -60,6 +58,8 @@ class Census:
     `follows` counts pairs of retweeter and retweeted where those stand in for follows.
     `opinion_only` counts accounts with an opinion but no rate or tweet, `from_text` the covered
     users whose opinion rests on their tweets, and `outdated` the tweets of an earlier model.
+    `weighted_follows` counts, in a weighted export, the exported follows that have a weight of
+    their own: a stored one, or a count of retweets.
     """
 
     accounts: int
@@ -71,6 +71,7 @@ class Census:
     unscored: int
     outdated: int
     equal_rates: bool
+    weighted_follows: int = 0
 
 
 @dataclass(frozen=True, eq=False)
@@ -78,6 +79,14 @@ class Snapshot:
     """The covered users in id order. User i follows `followees[indptr[i]:indptr[i + 1]]`.
 
     An opinion or a stubborn flag that is not known is NaN.
+
+    `counted_tweets` and `opinion_tweets` are the numbers of tweets behind each user's rate and
+    opinion, and 0 where that does not come from tweets. Tweets with no opinion are left out of
+    the second only in an export with `spreads`, which also gives `opinion_variances`: the sample
+    variance of those tweets' opinions, or NaN for fewer than two.
+
+    `weights`, in a weighted export, has one entry for each of `followees`: the number of retweets
+    where those stand in for follows, or else the stored weight, or else 1.
     """
 
     state: TopicState
@@ -90,11 +99,10 @@ class Snapshot:
     indptr: Numbers
     followees: NDArray[np.int32]
     unfinished_loads: tuple[str, ...]
-
-
-# From some users' node numbers to the length of each one's list, and the positions on those
-# lists, end to end. An account that is not covered has position -1.
-_Reader = Callable[[list[int]], tuple[list[int], NDArray[np.int32]]]
+    counted_tweets: Numbers
+    opinion_tweets: Numbers
+    opinion_variances: NDArray[np.float64] | None = None
+    weights: Weights | None = None
 
 
 def export_network(
@@ -102,6 +110,8 @@ def export_network(
     min_tweets: int = 1,
     retweets_as_follows: bool = False,
     progress: Progress = silent,
+    weighted: bool = False,
+    spreads: bool = False,
 ) -> Snapshot:
     """The users with a given rate or `min_tweets` tweets; everyone where nobody has either."""
     with topic.exclusive():
@@ -112,15 +122,23 @@ def export_network(
         state = topic.state()
         refresh_derived(topic)
         equal_rates = not topic.read(ANY_RATE)
-        counts, columns = _read_users(topic, min_tweets, equal_rates, progress)
+        counts, lists = _read_users(topic, min_tweets, equal_rates, progress)
+        columns = list(zip(*lists["users"], strict=True)) or [()] * 8
         numbers, ids, rates, opinions, flags, bots, follows, tweets = columns
+        nodes, posted = np.array(numbers, np.int64), np.array(tweets, np.int64)
+        known_opinions = np.array(opinions, float)
+        from_text = ~np.isnan(known_opinions) & ~np.isin(nodes, lists["given_opinions"])
+        opinion_tweets, variances = posted * from_text, None
+        if spreads:
+            opinion_tweets, variances = _read_spreads(topic, nodes, opinion_tweets > 0)
         if retweets_as_follows:
-            reader, sizes = _retweet_reader(topic, ids), tweets
+            reader, sizes = retweet_reader(topic, ids, weighted), tweets
         else:
-            reader, sizes = _follow_reader(topic, numbers), follows
-        indptr, followees, listed = _read_lists(reader, numbers, sizes, progress)
+            reader, sizes = follow_reader(topic, numbers, weighted), follows
+        rows = read_rows(reader, numbers, sizes, progress)
     if retweets_as_follows:
-        counts["follows"] = listed
+        counts["follows"] = rows.listed
+    counts["weighted_follows"] = int(np.isfinite(rows.weights).sum())
     unscored = count_unread(topic)
     outdated = count_unscored(topic, state.model) - unscored
     census = Census(**counts, unscored=unscored, outdated=outdated, equal_rates=equal_rates)
@@ -129,20 +147,25 @@ def export_network(
         census,
         ids,
         rates=np.array(rates, float),
-        opinions=np.array(opinions, float),
+        opinions=known_opinions,
         flags=np.array(flags, float),
         bots=np.array(bots, bool),
-        indptr=indptr,
-        followees=followees,
+        indptr=np.concatenate([[0], rows.lengths.cumsum()]),
+        followees=rows.followees,
         unfinished_loads=unfinished,
+        counted_tweets=posted * ~np.isin(nodes, lists["given_rates"]),
+        opinion_tweets=opinion_tweets,
+        opinion_variances=variances,
+        weights=np.nan_to_num(rows.weights, nan=1.0) if weighted else None,
     )
 
 
 def _read_users(
     topic: Topic, min_tweets: int, everyone: bool, progress: Progress
-) -> tuple[Counter[str], list[tuple[Any, ...]]]:
+) -> tuple[Counter[str], dict[str, list[Any]]]:
+    """The counts and the lists of `ACCOUNTS_AFTER`, over all of its pages."""
     counts: Counter[str] = Counter()
-    users: list[list[object]] = []
+    lists: dict[str, list[Any]] = {"users": [], "given_rates": [], "given_opinions": []}
     after = ""
     while True:
         page = dict(
@@ -154,65 +177,22 @@ def _read_users(
                 min_tweets=min_tweets,
             )[0]
         )
-        users += page.pop("users")
+        for name, entries in lists.items():
+            entries.extend(page.pop(name))
         after = page.pop("last")
         counts.update(page)
         progress("Reading users", counts["accounts"], None)
         if page["accounts"] < _ACCOUNTS_PER_PAGE:
-            return counts, list(zip(*users, strict=True)) or [()] * 8
+            return counts, lists
 
 
-def _follow_reader(topic: Topic, numbers: tuple[int, ...]) -> _Reader:
-    # A lookup table from node number to position + 1, with 0 for a node that is not covered. Zeros
-    # take no memory until written. Numbers past the end are clipped to the last entry, a 0.
-    lookup = np.zeros(max(numbers, default=0) + 2, np.int32)
-    lookup[list(numbers)] = np.arange(1, len(numbers) + 1)
-
-    def read(followers: list[int]) -> tuple[list[int], NDArray[np.int32]]:
-        lists = topic.read(FOLLOWEES, followers=followers)[0]["followees"]
-        lengths = list(map(len, lists))
-        followees = np.fromiter(chain.from_iterable(lists), np.int64, sum(lengths))
-        return lengths, lookup.take(followees, mode="clip") - 1
-
-    return read
-
-
-def _retweet_reader(topic: Topic, ids: tuple[str, ...]) -> _Reader:
-    position_of = {name: position for position, name in enumerate(ids)}
-
-    def read(followers: list[int]) -> tuple[list[int], NDArray[np.int32]]:
-        lists = topic.read(RETWEETED, followers=followers)[0]["followees"]
-        names = list(chain.from_iterable(lists))
-        found = find_users(topic, set(names) - position_of.keys())
-        positions = [position_of.get(found.get(name, name), -1) for name in names]
-        return list(map(len, lists)), np.array(positions, np.int32)
-
-    return read
-
-
-def _read_lists(
-    reader: _Reader, numbers: tuple[int, ...], sizes: tuple[int, ...], progress: Progress
-) -> tuple[Numbers, NDArray[np.int32], int]:
-    """Sorted rows of covered followees, and the number of entries read, covered or not."""
-    size = len(numbers)
-
-    def read(part: tuple[int, int]) -> tuple[Numbers, NDArray[np.int32], int]:
-        lengths, positions = reader(list(numbers[slice(*part)]))
-        rows = np.repeat(np.arange(len(lengths)), lengths)
-        pairs = np.sort((rows * size + positions)[positions >= 0])
-        kept = np.bincount(pairs // size, minlength=len(lengths))
-        return kept, (pairs % size).astype(np.int32), len(positions)
-
-    replies = np.cumsum(np.array(sizes, np.int64) + 1) // _LINKS_PER_REPLY
-    parts = list(pairwise([*np.unique(replies, return_index=True)[1].tolist(), size]))
-    lengths, followees, listed = [np.zeros(1, np.int64)], [np.empty(0, np.int32)], 0
-    with ThreadPoolExecutor(_READERS) as pool:
-        try:
-            for part, (kept, positions, entries) in zip(parts, pool.map(read, parts), strict=True):
-                lengths.append(kept)
-                followees.append(positions)
-                listed += entries
-                progress("Reading whom each user follows", part[1], size)
-        finally:
-            pool.shutdown(cancel_futures=True)
-    return np.concatenate(lengths).cumsum(), np.concatenate(followees), listed
+def _read_spreads(
+    topic: Topic, numbers: Numbers, from_text: NDArray[np.bool_]
+) -> tuple[Numbers, NDArray[np.float64]]:
+    """How many tweets with an opinion each user `from_text` has, and those opinions' variance."""
+    tweets, deviations = np.zeros(len(numbers), np.int64), np.zeros(len(numbers))
+    for users in batches(np.flatnonzero(from_text).tolist(), _ACCOUNTS_PER_PAGE):
+        reply = topic.read(SPREADS, users=numbers[users].tolist())[0]
+        tweets[users], deviations[users] = reply["tweets"], reply["deviations"]
+    # Rounding keeps a variance the same in whatever order the tweets were stored.
+    return tweets, np.where(tweets > 1, np.round(deviations**2, 12), np.nan)

@@ -44,7 +44,28 @@ class AlreadyRunningError(StubbornError):
 
 
 class Status(StrEnum):
-    """How a run, or a step of one, stands."""
+    """How a run of a config file, or a step of one, stands. A member equals its lower-case name.
+
+    Attributes
+    ----------
+    RUNNING, DONE, FAILED
+        It has not ended, it ended well, or it met an error.
+    UNCHANGED
+        The step had nothing new to work on.
+    CAPPED
+        A source reached its cap, and goes on at the next run.
+    SKIPPED
+        The step needs another that failed.
+    STOPPED
+        SIGTERM or Ctrl-C ended it.
+    KILLED
+        Its process or its server died.
+
+    Examples
+    --------
+    >>> Status.DONE == "done"
+    True
+    """
 
     RUNNING = "running"
     DONE = "done"
@@ -58,7 +79,23 @@ class Status(StrEnum):
 
 @dataclass(frozen=True)
 class Step:
-    """One source, or one stage of the analysis, and what came of it."""
+    """One source, or one stage of the analysis, and what came of it.
+
+    Attributes
+    ----------
+    name : str
+        The source's title, or a stage such as "train".
+    status : Status
+        How it stands.
+    summary : str
+        What it did, in a line.
+    error : str or None
+        Why it failed.
+
+    Examples
+    --------
+    See `history`.
+    """
 
     name: str
     status: Status
@@ -68,7 +105,27 @@ class Step:
 
 @dataclass(frozen=True)
 class JobRun:
-    """One run of a config file."""
+    """One run of a config file.
+
+    Attributes
+    ----------
+    number : int
+        Its place among the topic's job runs, from 1.
+    config : str
+        The config file.
+    status : Status
+        How it stands.
+    started_at : datetime
+        When it began.
+    finished_at : datetime or None
+        When it ended. None while it runs, and if it was killed.
+    steps : tuple of Step
+        Those that have begun, in order.
+
+    Examples
+    --------
+    See `history`.
+    """
 
     number: int
     config: str

@@ -46,14 +46,16 @@ def library_names(page: Path) -> dict[str, Any]:
 
 def front_door_names() -> dict[str, Any]:
     """The functions and classes of the package `stubborn`, and the methods of its own objects."""
-    names = {f"stubborn.{name}": getattr(stubborn, name) for name in dir(stubborn)}
+    names: dict[str, Any] = {"stubborn.open": stubborn.open}
     holders: dict[str, type] = {
         "Topic": stubborn.Topic,
         "db": type(stubborn.db),
         "Result": stubborn.Result,
     }
     for holder, kind in holders.items():
+        names[f"stubborn.{holder}"] = getattr(stubborn, holder)
         names |= {f"stubborn.{holder}.{name}": method for name, method in _methods(kind)}
+    names |= {f"stubborn.{name}": getattr(stubborn, name) for name in dir(stubborn)}
     return {name: thing for name, thing in names.items() if callable(thing)}
 
 

@@ -15,7 +15,7 @@ Examples
 
 import ast as _ast
 from importlib import import_module as _import_module
-from importlib.resources import files as _files
+from pathlib import Path as _Path
 
 from stubborn.shadowing import require_own_packages as _require_own_packages
 
@@ -24,7 +24,7 @@ _require_own_packages()
 # The stub, which editors read, is the one list of the public names and their modules.
 _MODULE_OF = {
     name.name: statement.module
-    for statement in _ast.parse(_files(__name__).joinpath("__init__.pyi").read_bytes()).body
+    for statement in _ast.parse(_Path(__file__).with_suffix(".pyi").read_bytes()).body
     if isinstance(statement, _ast.ImportFrom)
     for name in statement.names
 }

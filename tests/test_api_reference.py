@@ -19,11 +19,7 @@ NAMES = front_door_names() | public_names()
 UNFINISHED = (
     *("analytics.centrality", "analytics.equilibrium", "analytics.gallery", "analytics.impact"),
     *("analytics.model", "analytics.network", "analytics.robustness", "analytics.simulation"),
-    "analytics.targeting",
-    *("graph.connection", "graph.inventory", "graph.loads", "graph.objects", "graph.query"),
-    *("graph.records", "graph.removal", "graph.server", "graph.topic"),
-    *("ingest.classifier", "ingest.explanation", "ingest.files", "ingest.formats"),
-    *("ingest.labels", "ingest.load", "ingest.selection"),
+    *("analytics.targeting", "graph.records"),
 )
 
 

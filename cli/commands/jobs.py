@@ -14,7 +14,6 @@ from cli.options import DEFAULT_TOPIC, AsJson, TopicName
 from cli.output import say, show_json, show_next, show_table
 from cli.session import opened
 from stubborn.results.result import Result
-from stubborn.topic.automation import JobFailedError
 from stubborn.wording import counted, job_in_brief, moment
 
 if TYPE_CHECKING:
@@ -44,6 +43,8 @@ def run(
 
     Example: stubborn run topic.toml
     """
+    from stubborn.topic.automation import JobFailedError
+
     try:
         with _stopping_on_sigterm():
             result = opened(_if_typed(topic, context)).run(file, check=check_only)

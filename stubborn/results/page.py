@@ -69,7 +69,7 @@ def _facts(facts: Iterable[tuple[str, object]]) -> str:
 
 def _table(name: str, table: Rows) -> str:
     shown = table.rows[:_ROWS_SHOWN]
-    columns = [key for key in table.columns if any(row[key] is not None for row in shown)]
+    columns = [key for key in table.columns if any(_cell(row[key]) for row in shown)]
     header = "".join(f"<th>{_text(key)}</th>" for key in columns)
     body = "".join(
         "<tr>" + "".join(f"<td>{_cell(row[key])}</td>" for key in columns) + "</tr>"

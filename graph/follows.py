@@ -1,7 +1,9 @@
 """Storing and removing follows. Every function here runs under `topic.exclusive`."""
 
+from collections import defaultdict
 from collections.abc import Iterator, Mapping
 from itertools import chain
+from math import isnan
 
 import numpy as np
 from numpy.typing import NDArray
@@ -33,6 +35,18 @@ CREATE = """
 UNWIND $rows AS row MATCH (follower) WHERE id(follower) = row[0]
 UNWIND row[1] AS number MATCH (followee) WHERE id(followee) = number
 CREATE (follower)-[:FOLLOWS]->(followee)
+"""
+CREATE_WEIGHTED = """
+UNWIND $rows AS row MATCH (follower) WHERE id(follower) = row[0]
+UNWIND range(0, size(row[1]) - 1) AS i MATCH (followee) WHERE id(followee) = row[1][i]
+CREATE (follower)-[:FOLLOWS {weight: row[2][i]}]->(followee)
+"""
+# A map from followee to weight lets each list be walked once. Its keys have to be text.
+SET_WEIGHTS = """
+UNWIND $rows AS row MATCH (follower) WHERE id(follower) = row[0]
+MATCH (follower)-[follow:FOLLOWS]->(followee)
+WITH follow, row[1][toString(id(followee))] AS weight WHERE weight IS NOT NULL
+SET follow.weight = weight
 """
 SET_KEYS = """
 UNWIND $rows AS row
@@ -81,6 +95,37 @@ def store_follows(topic: Topic, followers: Numbers, followees: Numbers, progress
     return created
 
 
+def store_weighted_follows(
+    topic: Topic, followers: Numbers, followees: Numbers, weights: Weights, progress: Progress
+) -> tuple[int, int]:
+    """Like `store_follows`, with NaN for no weight. Returns the new follows, and the reweighted."""
+    latest = _latest(followers, followees, weights)
+    followers, followees, weights = followers[latest], followees[latest], weights[latest]
+    created = reweighted = 0
+    for part in _parts(followers):
+        wanted: dict[int, dict[int, float | None]] = defaultdict(dict)
+        columns = (column[part].tolist() for column in (followers, followees, weights))
+        for follower, followee, weight in zip(*columns, strict=True):
+            wanted[follower][followee] = None if isnan(weight) else weight
+        with topic.transaction() as transaction:
+            stored = transaction.run(WEIGHTED_FOLLOWEES, followers=list(wanted))[0]
+            new_rows, changed_rows = [], []
+            for (follower, given), *lists in zip(wanted.items(), *stored.values(), strict=True):
+                known = dict(zip(*lists, strict=True))
+                if new := [number for number in given if number not in known]:
+                    new_rows.append([follower, new, [given[number] for number in new]])
+                    created += len(new)
+                if changed := {str(n): w for n, w in given.items() if w and known.get(n, w) != w}:
+                    changed_rows.append([follower, changed])
+                    reweighted += len(changed)
+            for statement, rows in ((SET_WEIGHTS, changed_rows), (CREATE_WEIGHTED, new_rows)):
+                if rows:
+                    transaction.run(statement, rows=rows)
+                    transaction.mark_changed()
+        progress("Storing follows", part.stop, len(followers))
+    return created, reweighted
+
+
 def store_keyed_follows(
     topic: Topic, follows: list[KeyedFollow], numbers: Mapping[str, int]
 ) -> int:
@@ -123,6 +168,18 @@ def remove_other_follows(topic: Topic, follower: int, followees: list[int]) -> i
         if removed:
             transaction.mark_changed()
     return removed
+
+
+def _latest(followers: Numbers, followees: Numbers, weights: Weights) -> Numbers:
+    """For each follow of another account, in sorted order, the last entry that has a weight.
+
+    Where none has one, it is the last of all.
+    """
+    order = np.lexsort((~np.isnan(weights), followees, followers))
+    followers, followees = followers[order], followees[order]
+    is_last = (np.diff(followers, append=-1) != 0) | (np.diff(followees, append=-1) != 0)
+    latest: Numbers = order[is_last & (followers != followees)]
+    return latest
 
 
 def _parts(followers: Numbers) -> Iterator[slice]:

@@ -104,6 +104,9 @@ class Follows:
     ----------
     followers, followees : sequence of str
         Ids or `@handle`s. The two have the same length.
+    weights : sequence of float or None, optional
+        One for each follow, above 0, such as a count of retweets. A later weight replaces an
+        earlier one. With None or NaN, a follow keeps the weight that it has.
 
     Examples
     --------
@@ -119,6 +122,7 @@ class Follows:
 
     followers: Sequence[str]
     followees: Sequence[str]
+    weights: Sequence[float | None] | None = None
 
 
 @dataclass(frozen=True, slots=True)

@@ -15,6 +15,7 @@ from graph import follows
 from graph.accounts import store_accounts
 from graph.addresses import Addresses
 from graph.derived import refresh_derived
+from graph.follows import Weights
 from graph.lookup import find_users
 from graph.profiles import Properties, combine, properties_of
 from graph.progress import Progress
@@ -52,6 +53,7 @@ class Changes:
     follows: int = 0
     deleted_tweets: int = 0
     unfollows: int = 0
+    reweighted: int = 0
 
 
 @dataclass
@@ -69,6 +71,8 @@ class _Pending:
     accounts: dict[str, int] = field(default_factory=lambda: defaultdict(count().__next__))
     followers: list[NDArray[np.int32]] = field(default_factory=list)
     followees: list[NDArray[np.int32]] = field(default_factory=list)
+    # The weights of those that came with some, by the position of the first among all follows.
+    weights: dict[int, Weights] = field(default_factory=dict)
     records: int = 0
     characters: int = 0
     follows: int = 0
@@ -77,6 +81,13 @@ class _Pending:
         for column, names in ((self.followers, followers), (self.followees, followees)):
             column.append(np.fromiter(map(self.accounts.__getitem__, names), np.int32, len(names)))
         self.follows += len(followers)
+
+    def all_weights(self) -> Weights:
+        """One for each follow, with NaN where it has none."""
+        weights = np.full(self.follows, np.nan)
+        for first, given in self.weights.items():
+            weights[first : first + len(given)] = given
+        return weights
 
     def references(self) -> list[str]:
         keyed = (name for follow in self.keyed for name in (follow.follower, follow.followee))
@@ -132,6 +143,8 @@ class Writer:
                 pending.profiles[record.reference] = combine(known, properties_of(record))
                 pending.characters += len(record.description or "")
             case Follows():
+                if record.weights is not None and len(record.weights):
+                    pending.weights[pending.follows] = np.array(record.weights, float)
                 pending.add_follows(record.followers, record.followees)
             case Following():
                 pending.lists[record.follower] = record.followees
@@ -180,9 +193,22 @@ class Writer:
                 changes.unfollows += follows.remove_other_follows(topic, numbers[follower], kept)
             changes.follows += follows.store_keyed_follows(topic, pending.keyed, numbers)
             if pending.follows:
-                changes.follows += follows.store_follows(
-                    topic, *_ends(pending, numbers), self._progress
-                )
+                self._store_follows(pending, numbers)
+
+    def _store_follows(self, pending: _Pending, numbers: dict[str, int]) -> None:
+        number_at = np.array([numbers.get(name, _FORGOTTEN) for name in pending.accounts], np.int64)
+        followers = number_at[np.concatenate(pending.followers)]
+        followees = number_at[np.concatenate(pending.followees)]
+        kept = (followers != _FORGOTTEN) & (followees != _FORGOTTEN)
+        followers, followees = followers[kept], followees[kept]
+        if pending.weights:
+            created, reweighted = follows.store_weighted_follows(
+                self._topic, followers, followees, pending.all_weights()[kept], self._progress
+            )
+            self._changes.reweighted += reweighted
+        else:
+            created = follows.store_follows(self._topic, followers, followees, self._progress)
+        self._changes.follows += created
 
     def _store_accounts(self, pending: _Pending) -> dict[str, int]:
         """The node number of each reference, by whichever name its account is stored."""
@@ -206,11 +232,3 @@ class Writer:
             self._changes.unfollows += gone.follows
         with self._topic.transaction() as transaction:
             Tombstones.ACCOUNT.add(transaction, ids)
-
-
-def _ends(pending: _Pending, numbers: dict[str, int]) -> tuple[follows.Numbers, follows.Numbers]:
-    number_at = np.array([numbers.get(name, _FORGOTTEN) for name in pending.accounts], np.int64)
-    followers = number_at[np.concatenate(pending.followers)]
-    followees = number_at[np.concatenate(pending.followees)]
-    kept = (followers != _FORGOTTEN) & (followees != _FORGOTTEN)
-    return followers[kept], followees[kept]

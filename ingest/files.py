@@ -3,7 +3,7 @@
 import logging
 from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import chain
 from pathlib import Path
 
@@ -82,7 +82,7 @@ def ingest(
     rejects: AnyPath | None = None,
     allow_unmatched: bool = False,
     progress: Progress = silent,
-    strict: bool = False,
+    strict: bool = True,
 ) -> Loaded:
     """Store the users, follows and tweets that some files hold.
 
@@ -106,7 +106,7 @@ def ingest(
         Whether to store follows even if not one of them names a known user.
     progress : callable, optional
         Called with a task's name, the units done, and the total or None.
-    strict : bool, default False
+    strict : bool, default True
         Whether an option that none of the files can honour is an error, and not just a warning.
 
     Returns
@@ -145,11 +145,11 @@ def ingest(
         with recording(topic, dict(file.stored_in for file in inputs if file.stored_in)):
             loaded = load(topic, items, selection, rejects, progress)
             _require_records(loaded, tallies)
-    _warn([tally.omissions() for tally in tallies if tally.omitted])
+    _warn([warning for tally in tallies for warning in tally.warnings()])
     _warn(shortfalls(tallies, had_profiles))
     if loaded.left_out and not loaded.tweets:
         _log.warning("No new tweet matches the keywords and dates.")
-    return loaded
+    return replace(loaded, omitted=sum(tally.omitted.total() for tally in tallies))
 
 
 def dry_run(
@@ -158,7 +158,7 @@ def dry_run(
     selection: Selection = EVERYTHING,
     rejects: AnyPath | None = None,
     progress: Progress = silent,
-    strict: bool = False,
+    strict: bool = True,
 ) -> list[Recognised]:
     """Read files through as `ingest` would, and tell what they hold. It needs no database.
 
@@ -174,7 +174,7 @@ def dry_run(
         The CSV file in which to list rejections. By default they are not listed.
     progress : callable, optional
         Called with a task's name, the units done, and the total or None.
-    strict : bool, default False
+    strict : bool, default True
         Whether an option that none of the files can honour is an error, and not just a warning.
 
     Returns
@@ -219,7 +219,7 @@ def dry_run(
                 )
             )
     _warn(_warnings(inputs))
-    _warn([tally.omissions() for tally in tallies if tally.omitted])
+    _warn([warning for tally in tallies for warning in tally.warnings()])
     _warn(shortfalls(tallies, has_profiles=False))
     return recognised
 

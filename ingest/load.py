@@ -41,6 +41,10 @@ class Loaded:
         The records that were read without fault, new or not.
     rejects_file : Path or None
         The CSV file that lists the rejections, if there were any.
+    omitted : int
+        The sound rows of files that hold nothing to store, such as likes among follows.
+    reweighted : int
+        The stored follows that got a new weight.
 
     Examples
     --------
@@ -64,6 +68,8 @@ class Loaded:
     notices: int = 0
     records: int = 0
     rejects_file: Path | None = None
+    omitted: int = 0
+    reweighted: int = 0
 
 
 def load(
@@ -99,8 +105,8 @@ def load(
     Raises
     ------
     UsageError
-        If an item is no record, an id is neither text nor a whole number, or the lists of a
-        `Follows` differ in length. Earlier batches stay stored.
+        If an item is no record, an id is neither text nor a whole number, the lists of a
+        `Follows` differ in length, or a weight is not above 0. Earlier batches stay stored.
 
     Examples
     --------

@@ -34,4 +34,12 @@ class Omitted(Notice):
     advice: str = ""
 
 
+@dataclass(frozen=True, slots=True)
+class BadWeights(Notice):
+    """Follows that are stored without the weight given. `message` and `line` are the first's."""
+
+    line: int
+    count: int
+
+
 Item = Record | Rejection | Notice

@@ -1,7 +1,10 @@
 """Records as a caller's own program made them, put into the form that the graph stores."""
 
+from collections.abc import Iterable
 from dataclasses import replace
 from typing import Any
+
+import numpy as np
 
 from graph.arguments import as_text, as_texts
 from graph.errors import UsageError
@@ -48,4 +51,26 @@ def as_item(item: Any) -> Item:
             f"Follows pairs its lists, and got {len(checked.followers):,} followers for "
             f"{len(checked.followees):,} followees. Repeat a follower for each of its follows."
         )
+    if isinstance(checked, Follows) and checked.weights is not None:
+        return replace(checked, weights=_as_weights(checked.weights, len(checked.followers)))
     return checked
+
+
+def _as_weights(given: object, follows: int) -> list[float]:
+    """Numbers above 0, with NaN where there is none."""
+    values = list(given) if isinstance(given, Iterable) and not isinstance(given, str) else [given]
+    try:
+        weights = np.array(values, float)
+    except (TypeError, ValueError, OverflowError) as error:
+        raise UsageError(f"`weights` takes numbers, and None for no weight: {error}.") from None
+    if weights.shape != (follows,):
+        raise UsageError(
+            f"Follows pairs its lists, and got {weights.size:,} weights for {follows:,} follows. "
+            "Give None for a follow that has no weight."
+        )
+    if (bad := weights[(weights <= 0) | np.isinf(weights)]).size:
+        raise UsageError(
+            f"`weights` takes finite numbers above 0, and got {bad[0]:g}. Leave that follow out, "
+            "or give None for its weight."
+        )
+    return list(weights.tolist())

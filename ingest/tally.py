@@ -8,7 +8,7 @@ from graph.progress import Progress
 from graph.records import Tweet, User
 from graph.spelling import action, setting
 from ingest.formats.reading import Input
-from ingest.problems import Item, Omitted
+from ingest.problems import BadWeights, Item, Omitted
 
 _KINDS_SHOWN = 6
 
@@ -25,9 +25,10 @@ class Tally:
     has_bios: bool = False
     omitted: Counter[str] = field(default_factory=Counter)
     advice: str = ""
+    bad_weights: list[BadWeights] = field(default_factory=list)
 
     def items(self, progress: Progress) -> Iterator[Item]:
-        """The file's items, less the counts of omitted rows."""
+        """The file's items, less the counts of omitted rows and bad weights."""
         for item in self.file.items(progress):
             if type(item) is Tweet:
                 if not self.tweets:
@@ -44,6 +45,9 @@ class Tally:
                 self.omitted[item.message] += item.count
                 self.advice = item.advice or self.advice
                 continue
+            elif isinstance(item, BadWeights):
+                self.bad_weights.append(item)
+                continue
             yield item
 
     def omissions(self) -> str:
@@ -53,6 +57,18 @@ class Tally:
         total = self.omitted.total()
         start = f"{self.file.name}: {total:,} {'row' if total == 1 else 'rows'} left out"
         return f"{start}: {kinds}{more}. {self.advice}".rstrip()
+
+    def warnings(self) -> Iterator[str]:
+        """What was read and not stored."""
+        if self.omitted:
+            yield self.omissions()
+        if self.bad_weights:
+            first, total = self.bad_weights[0], sum(each.count for each in self.bad_weights)
+            yield (
+                f"{self.file.name}: {total:,} {'weight' if total == 1 else 'weights'} left out. "
+                f"At line {first.line}, {first.message}. The follow is stored all the same, and "
+                f"with {setting('weighted', True)} one that has no weight weighs 1."
+            )
 
 
 def shortfalls(tallies: Sequence[Tally], has_profiles: bool) -> list[str]:

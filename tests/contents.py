@@ -3,6 +3,7 @@
 USERS = "MATCH (u:User {topic: $topic}) RETURN properties(u) AS p"
 TWEETS = "MATCH (u)-[:POSTED]->(t:Tweet {topic: $topic}) RETURN u.id AS author, properties(t) AS p"
 FOLLOWS = "MATCH (a:User {topic: $topic})-[:FOLLOWS]->(b) RETURN a.id, b.id"
+WEIGHTS = "MATCH (a:User {topic: $topic})-[f:FOLLOWS]->(b) RETURN a.id, b.id, f.weight"
 
 
 def users(topic):
@@ -19,6 +20,11 @@ def tweets(topic):
 def follows(topic):
     """A sorted list, so that a doubled follow shows."""
     return sorted(tuple(row) for row in topic.read(FOLLOWS))
+
+
+def weights(topic):
+    """Each follow's weight, or None."""
+    return {(follower, followee): weight for follower, followee, weight in topic.read(WEIGHTS)}
 
 
 def contents(topic):

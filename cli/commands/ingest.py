@@ -100,6 +100,8 @@ def show_loaded(loaded: Loaded) -> None:
     say(f"New: {loaded.users:,} users, {loaded.tweets:,} tweets, {loaded.follows:,} follows.")
     if loaded.deleted_tweets or loaded.unfollows:
         say(f"Removed: {loaded.deleted_tweets:,} deleted tweets, {loaded.unfollows:,} follows.")
+    if loaded.reweighted:
+        say(f"Given a new weight: {loaded.reweighted:,} follows.")
     if loaded.left_out:
         say(f"Left out by keyword or date: {loaded.left_out:,} tweets.")
     if loaded.notices:

@@ -4,6 +4,7 @@ import logging
 import re
 from collections.abc import Sequence
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
 from ingest.formats.decoding import Text, decode
@@ -83,7 +84,8 @@ def _text_inputs(text: Text, options: ReadOptions) -> list[Input]:
                 "read. To study it, save it as a table with author, text and created_at."
             )
     if name := markup_format(head):
-        return [network_input(text, name, markup_elements, options)]
+        elements = partial(markup_elements, weight=options.columns.get("weight", ""))
+        return [network_input(text, name, elements, options)]
     if is_gml(head):
         return [network_input(text, "GML", gml_elements, options)]
     if is_pajek(head):

@@ -1,7 +1,6 @@
 """The way in: from paths to recognised inputs."""
 
 import logging
-import re
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import ExitStack, contextmanager
 from dataclasses import replace
@@ -18,11 +17,11 @@ from ingest.formats.references import parse_id
 from ingest.formats.streams import Stream
 from ingest.formats.tables.names import normal
 
-__all__ = ["Input", "open_inputs", "unhonoured"]
+__all__ = ["Input", "is_named_as_table", "open_inputs", "unhonoured"]
 
 _log = logging.getLogger(__name__)
 
-_TABLE_NAME = re.compile(r"\.(?:csv|tsv|xlsx|parquet|jsonl?|ndjson)(?:\.\w+)?$", re.IGNORECASE)
+_TABLE_SUFFIXES = frozenset({".csv", ".tsv", ".xlsx", ".parquet", ".json", ".jsonl", ".ndjson"})
 
 
 @contextmanager
@@ -73,6 +72,11 @@ def unhonoured(inputs: Sequence[Input], options: ReadOptions) -> list[str]:
     ]
 
 
+def is_named_as_table(name: str) -> bool:
+    """Whether a file's name ends as a table's does, packed or not."""
+    return not _TABLE_SUFFIXES.isdisjoint(Path(name.lower()).suffixes[-2:])
+
+
 def _inputs(
     stream: Stream,
     streams: Mapping[Path, Stream],
@@ -87,7 +91,7 @@ def _inputs(
             return page
         return recognise(stream, options)
     except (NotData, UnknownHeader) as error:
-        is_meant_as_data = isinstance(error, UnknownHeader) and _TABLE_NAME.search(stream.name)
+        is_meant_as_data = isinstance(error, UnknownHeader) and is_named_as_table(stream.name)
         if not stream.found or is_meant_as_data:
             raise
         _log.warning("Skipped: %s", error)
@@ -128,9 +132,9 @@ def _owner(stream: Stream, parts: Mapping[Stream, str], options: ReadOptions) ->
 def _check_mapping_was_used(inputs: list[Input], options: ReadOptions) -> None:
     """A mapping may suit only some of the files, but one that suits none is a mistake."""
     for field, header in options.columns.items():
-        if header and not any(
-            normal(each.columns.get(field, "")) == normal(header) for each in inputs
-        ):
+        # A table with no header calls its third column `column 3`.
+        spellings = (normal(header), normal(f"column {header}"))
+        if header and not any(normal(each.columns.get(field, "")) in spellings for each in inputs):
             raise FormatError(
                 f"{setting('column', {field: header})} matches nothing: no table that takes the "
                 f"field {field} has that header. Check its spelling; {setting('dry_run', True)} "

@@ -54,6 +54,21 @@ def parse_rate(text: str, mark: DecimalMark | None) -> float | None:
     return rate
 
 
+def parse_weight(text: str, mark: DecimalMark | None) -> float | None:
+    """A follow's weight, or `None` where it is missing."""
+    weight = _number(text, mark, "weight")
+    if weight is not None and not 0 < weight < math.inf:
+        raise BadRecord(
+            f"the weight {quoted(text)} is not above 0; mend it, or remove what is no follow"
+        )
+    return weight
+
+
+def possible_number(text: str) -> float | None:
+    """The text's value under either decimal mark, if it has one."""
+    return next(iter(_readings(text).values()), None)
+
+
 def parse_opinion(text: str, mark: DecimalMark | None) -> float | None:
     """An opinion, or `None` where it is missing."""
     number = text.strip().removesuffix("%")

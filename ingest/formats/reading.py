@@ -23,7 +23,8 @@ class Input:
     `columns` maps each recognised field to its header, `notes` say what was assumed, and `size`
     counts the stored bytes. `warnings` say where the result may be wrong. `likely` gives the header
     that may hold a field which has none. `honours` names the `ReadOptions` that bear on it.
-    `stored_in` is the name and the path of the file on disk that holds it, if one does.
+    `stored_in` is the name and the path of the file on disk that holds it, if one does. It
+    `may_be_notes` if it reads as an edge list, but is as likely a page of two words a line.
     """
 
     name: str
@@ -37,6 +38,7 @@ class Input:
     likely: Mapping[str, str] = field(default_factory=dict)
     honours: frozenset[str] = frozenset()
     stored_in: tuple[str, Path] | None = None
+    may_be_notes: bool = False
 
     def items(self, progress: Progress = silent) -> Iterator[Item]:
         """Stream the content from its start. Damage ends it with a rejection."""

@@ -1,13 +1,17 @@
 """What an edge's relation says: a follow, one way or the other, or something else."""
 
 from collections import Counter
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from enum import Flag
 from functools import lru_cache
+from typing import TypeVar
 
+from graph.records import Follows
 from graph.spelling import setting
 from ingest.formats.tables.names import normal
 from ingest.problems import Omitted
+
+T = TypeVar("T")
 
 _WORDS_REMEMBERED = 1_000
 
@@ -51,6 +55,19 @@ relation_key = lru_cache(maxsize=_WORDS_REMEMBERED)(normal)
 def is_repost(post_type: str) -> bool:
     """Whether a post of this type repeats another, as a quote or a reply does not."""
     return relation_key(post_type) in _REPOSTS
+
+
+def alternating(firsts: Sequence[T], seconds: Sequence[T]) -> list[T]:
+    """One of each in turn. An edge's two follows stay together, so a later edge's weight wins."""
+    both = [*firsts, *seconds]
+    both[::2], both[1::2] = firsts, seconds
+    return both
+
+
+def both_ways(follows: Follows) -> Follows:
+    """Each follow, and then its reverse."""
+    followers, followees = follows.followers, follows.followees
+    return Follows(alternating(followers, followees), alternating(followees, followers))
 
 
 def omitted_edges(source: str, relations: Counter[str]) -> Iterator[Omitted]:

@@ -16,6 +16,7 @@ from graph.jobs import State
 from ingest.files import ingest
 from ingest.formats.discovery import is_ignored
 from ingest.formats.errors import NotData, UnknownHeader
+from ingest.formats.inputs import is_named_as_table, open_inputs
 from ingest.formats.options import DateOrder, DecimalMark, Kind, ReadOptions
 from ingest.selection import Selection
 from ingest.sources.harvest import Harvest, fingerprint
@@ -23,10 +24,7 @@ from ingest.sources.http import SourceError
 from ingest.sources.sections import Count, Duration, Location, Word, Words
 from ingest.sources.source import Source
 
-# An archive is here because it fails only for a table within it.
-_TABLE_SUFFIXES = frozenset(
-    [".csv", ".tsv", ".xlsx", ".parquet", ".json", ".jsonl", ".ndjson", ".zip", ".tar", ".tgz"]
-)
+_ARCHIVE_SUFFIXES = frozenset({".zip", ".tar", ".tgz"})
 
 
 class Folder(Source):
@@ -105,6 +103,7 @@ class Folder(Source):
             # The state dates from before the reading, so a file that grows meanwhile is read again.
             cursors = {_key(file): state}
             try:
+                self._refuse_notes(file)
                 loaded = ingest(
                     harvest.topic,
                     [file],
@@ -112,6 +111,8 @@ class Folder(Source):
                     harvest.selection,
                     allow_unmatched=self.allow_unmatched,
                     progress=harvest.progress,
+                    # An option may be meant for the folder's other files.
+                    strict=False,
                 )
             except ServerError:
                 raise
@@ -126,11 +127,28 @@ class Folder(Source):
                 harvest.count(loaded, loaded.records, cursors)
         return failed
 
+    def _refuse_notes(self, file: Path) -> None:
+        """Nobody named this file, so two words a line are not enough to make it an edge list."""
+        if _is_named_as_data(file):
+            return
+        with open_inputs([file], self._options()) as inputs:
+            if all(each.may_be_notes for each in inputs):
+                raise NotData(
+                    f"{file.name} has two words a line, and looks more like notes than follows. "
+                    "If it is an edge list, make `follower followee` its first line."
+                )
+
+
+def _is_named_as_data(file: Path) -> bool:
+    """An archive counts, because it fails only for a table within it."""
+    is_archive = not _ARCHIVE_SUFFIXES.isdisjoint(suffix.lower() for suffix in file.suffixes)
+    return is_archive or is_named_as_table(file.name)
+
 
 def _is_stray(file: Path, error: Exception) -> bool:
     """Whether the file is no data, like a page of notes, and not data that needs mending."""
     if isinstance(error, UnknownHeader):
-        return _TABLE_SUFFIXES.isdisjoint(suffix.lower() for suffix in file.suffixes)
+        return not _is_named_as_data(file)
     return isinstance(error, NotData)
 
 

@@ -7,6 +7,7 @@ from graph.loads import unfinished_loads
 from ingest.files import dry_run, ingest
 from ingest.formats.errors import FormatError
 from ingest.formats.options import DateOrder, Kind, ReadOptions
+from tests.contents import weights
 
 USERS = "id,rate\n1,2\n"
 
@@ -31,10 +32,10 @@ def test_options_take_strings_for_choices_and_numbers_for_ids():
 
 
 def test_an_option_that_no_file_honours_is_never_passed_over_in_silence(users, caplog):
-    dry_run(users, ReadOptions(reverse=True))
+    dry_run(users, ReadOptions(reverse=True), strict=False)
     assert "`reverse` does not apply" in caplog.text
     with pytest.raises(FormatError, match="`reverse` does not apply"):
-        dry_run(users, ReadOptions(reverse=True), strict=True)
+        dry_run(users, ReadOptions(reverse=True))
 
 
 def test_an_interrupted_load_is_named_by_its_files_on_disk_until_it_is_repeated(topic, users):
@@ -51,3 +52,12 @@ def test_an_interrupted_load_is_named_by_its_files_on_disk_until_it_is_repeated(
     assert {load.file for load in unfinished_loads(topic)} == {str(users), str(packed)}
     ingest(topic, users.parent)
     assert unfinished_loads(topic) == ()
+
+
+def test_rows_and_weights_that_are_left_out_are_counted(topic, tmp_path, caplog):
+    rows = ["source,target,relation,Weight", "1,2,follows,3", "1,3,like,1", "2,3,follows,-1"]
+    (tmp_path / "edges.csv").write_text("\n".join(rows))
+    loaded = ingest(topic, tmp_path / "edges.csv")
+    assert (loaded.follows, loaded.omitted, loaded.notices, loaded.rejected) == (2, 1, 0, 0)
+    assert weights(topic) == {("1", "2"): 3, ("2", "3"): None}
+    assert "1 weight left out. At line 4, the weight '-1' is not above 0" in caplog.text

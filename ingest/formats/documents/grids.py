@@ -88,9 +88,14 @@ def _member(key: str, wrapper: dict[str, Any]) -> list[Any]:
         return [wrapper["columns"], *records]
     # NetworkX writes an undirected edge once.
     if wrapper.get("directed") is False and key in ("edges", "links"):
-        edges = [edge for edge in records if isinstance(edge, dict)]
-        return records + [{"source": e.get("target"), "target": e.get("source")} for e in edges]
+        return [way for edge in records for way in _both_ways(edge)]
     return records
+
+
+def _both_ways(edge: Any) -> list[Any]:
+    if not isinstance(edge, dict):
+        return [edge]
+    return [edge, edge | {"source": edge.get("target"), "target": edge.get("source")}]
 
 
 def _transposed(table: dict[str, Any]) -> list[Any]:

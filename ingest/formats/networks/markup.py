@@ -8,8 +8,9 @@ from graph.progress import Progress
 from ingest.formats import limits
 from ingest.formats.decoding import Text
 from ingest.formats.errors import Damage
-from ingest.formats.networks.elements import EDGE_ATTRIBUTES, Edge, Node
+from ingest.formats.networks.elements import Edge, Node
 from ingest.formats.reading import OVERSIZED
+from ingest.formats.tables import names
 from ingest.formats.tables.names import normal
 
 _ROOT = re.compile(r"<(?:\w+:)?(graphml|gexf)[\s>]")
@@ -19,6 +20,10 @@ _DIRECTED: dict[str | None, bool] = {
     **dict.fromkeys(("true", "directed"), True),
     **dict.fromkeys(("false", "undirected", "mutual"), False),
 }
+_OF_A_GEXF_EDGE: tuple[str, ...] = ("kind", "label", "weight")
+
+# Some attributes, and the title of one.
+_Place = tuple[dict[str, str], str]
 
 
 def markup_format(head: str) -> str | None:
@@ -27,9 +32,12 @@ def markup_format(head: str) -> str | None:
     return _NAMES[root[1]] if root else None
 
 
-def markup_elements(text: Text, progress: Progress) -> Iterator[Node | Edge]:
-    """The nodes and edges, in the file's order."""
-    builder = _Builder()
+def markup_elements(text: Text, progress: Progress, weight: str = "") -> Iterator[Node | Edge]:
+    """The nodes and edges, in the file's order.
+
+    Edges keep only the attributes that may be their relation or weight, which `weight` may name.
+    """
+    builder = _Builder(frozenset({*names.WEIGHT, *names.COUNT, normal(weight)}))
     chunks = text.chunks(progress)
     try:
         builder.feed(next(chunks, "").lstrip())
@@ -50,7 +58,8 @@ def markup_elements(text: Text, progress: Progress) -> Iterator[Node | Edge]:
 class _Builder:
     """The two formats differ in the names of their tags, and in little else that matters here."""
 
-    def __init__(self) -> None:
+    def __init__(self, weights: frozenset[str]) -> None:
+        self._weights = weights
         self.parser = expat.ParserCreate()
         self.parser.buffer_text = True
         self.parser.StartElementHandler = self._start
@@ -61,11 +70,13 @@ class _Builder:
         self._titles: dict[str, str] = {}
         self._defaults: dict[str, str] = {}
         self._edge_titles: dict[str, str] = {}
+        self._edge_defaults: dict[str, str] = {}
         self._declares = ""
-        self._declared: str | None = None
+        # Where the default of the attribute last declared belongs.
+        self._default_goes_to: list[_Place] = []
         self._directed = True
         self._text: list[str] = []
-        self._text_goes_to: tuple[dict[str, str], str] | None = None
+        self._text_goes_to: list[_Place] = []
         self._depth = 0
         self._unfinished = 0
 
@@ -92,16 +103,16 @@ class _Builder:
             case "edge":
                 stated = get("directed") or get("type")
                 directed = _DIRECTED.get(stated, self._directed)
-                own: dict[str, str] = {
-                    name: attributes[name] for name in ("kind", "label") if name in attributes
-                }
+                own = {name: attributes[name] for name in _OF_A_GEXF_EDGE if name in attributes}
+                if self._edge_defaults:
+                    own = self._edge_defaults | own
                 self._open.append(Edge(line, get("source", ""), get("target", ""), directed, own))
             case "node":
                 self._open.append(
                     Node(line, get("id", ""), dict(self._defaults), label=get("label"))
                 )
             case "data" if element and get("key") in titles:
-                self._collect(element.attributes, titles[attributes["key"]])
+                self._collect([(element.attributes, titles[attributes["key"]])])
             case "attvalue" if element and (key := get("for") or get("id")) in titles:
                 element.attributes[titles[key]] = get("value", "")
             case "graph":
@@ -112,28 +123,32 @@ class _Builder:
                 self._declare(get("id", ""), get("title"), self._declares)
             case "key":
                 self._declare(get("id", ""), get("attr.name"), get("for", "all"))
-            case "default" if self._declared:
-                self._collect(self._defaults, self._declared)
+            case "default" if self._default_goes_to:
+                self._collect(self._default_goes_to)
 
     def _end(self, tag: str) -> None:
         self._depth -= 1
         if self._text_goes_to:
-            values, title = self._text_goes_to
-            values[title] = "".join(self._text)
-            self._text_goes_to = self.parser.CharacterDataHandler = None
+            for values, title in self._text_goes_to:
+                values[title] = "".join(self._text)
+            self._text_goes_to, self.parser.CharacterDataHandler = [], None
         if tag.rpartition(":")[2] in ("node", "edge"):
             element = self._open.pop()
             self._done.append(_named(element) if isinstance(element, Node) else element)
 
     def _declare(self, key: str, title: str | None, holder: str) -> None:
-        if holder in ("edge", "all") and normal(title or key) in EDGE_ATTRIBUTES:
-            self._edge_titles[key] = title or key
-        self._declared = (title or key) if holder in ("node", "all") else None
-        if self._declared:
-            self._titles[key] = self._declared
+        title, self._default_goes_to = title or key, []
+        if holder in ("edge", "all") and normal(title) in names.RELATION:
+            self._edge_titles[key] = title
+        elif holder in ("edge", "all") and normal(title) in self._weights:
+            self._edge_titles[key] = title
+            self._default_goes_to.append((self._edge_defaults, title))
+        if holder in ("node", "all") and title:
+            self._titles[key] = title
+            self._default_goes_to.append((self._defaults, title))
 
-    def _collect(self, values: dict[str, str], title: str) -> None:
-        self._text, self._text_goes_to = [], (values, title)
+    def _collect(self, places: list[_Place]) -> None:
+        self._text, self._text_goes_to = [], places
         self.parser.CharacterDataHandler = self._text.append
 
     def _refuse_entity(self, *_: object) -> None:

@@ -1,7 +1,7 @@
 """Matrix Market files as adjacency matrices, streamed: an entry's row follows its column."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import partial
 
@@ -9,13 +9,16 @@ from graph.progress import Progress
 from graph.records import Follows
 from ingest.formats.decoding import Text
 from ingest.formats.errors import BadRecord, Damage, FormatError
-from ingest.formats.options import Kind, ReadOptions
+from ingest.formats.options import DecimalMark, Kind, ReadOptions
 from ingest.formats.reading import OVERSIZED, UNDIRECTED, Input, direction, rejection
+from ingest.formats.relations import alternating, both_ways
+from ingest.formats.weights import weighted
 from ingest.problems import Item
 
 _BANNER = re.compile(r"\s*%%?MatrixMarket\b", re.IGNORECASE)
 _HEADER = re.compile(
-    r"\s*%%?MatrixMarket\s+matrix\s+(?P<layout>coordinate|array)\s+\w+[ \t]+(?P<symmetry>[\w-]+)"
+    r"\s*%%?MatrixMarket\s+matrix\s+(?P<layout>coordinate|array)\s+(?P<field>\w+)[ \t]+"
+    r"(?P<symmetry>[\w-]+)"
     r"(?:\s*+%[^\r\n]*+)*+\s*(?P<rows>\d{1,18})[ \t]+(?P<columns>\d{1,18})"
     r"(?:[ \t]+(?P<entries>\d{1,18}))?[ \t]*(?:\r*\n|\r|$)",
     re.IGNORECASE,
@@ -30,12 +33,16 @@ _PLAIN_LINES = {
 
 @dataclass(frozen=True)
 class _Matrix:
-    """`start` is where the entries begin in the text. `entries` is `None` for a dense array."""
+    """`start` is where the entries begin in the text. `entries` is `None` for a dense array.
+
+    If it is `weighted`, its values are read as weights.
+    """
 
     size: int
     entries: int | None
     symmetry: str
     start: int
+    weighted: bool
 
     def positions(self) -> Iterator[tuple[int, int]]:
         """An array is written column by column, and a symmetric one from the diagonal down."""
@@ -65,7 +72,9 @@ def matrix_input(text: Text, options: ReadOptions) -> Input:
             "follows whom. Save its follows as an edge list."
         )
     entries = int(header["entries"]) if header["entries"] else None
-    matrix = _Matrix(size, entries, header["symmetry"].lower(), header.end())
+    has_weights = header["field"].lower() not in ("pattern", "complex")
+    is_weighted = has_weights and options.columns.get("weight") != ""
+    matrix = _Matrix(size, entries, header["symmetry"].lower(), header.end(), is_weighted)
     note = (
         direction("row", "column", options.reverse) if matrix.symmetry == "general" else UNDIRECTED
     )
@@ -75,6 +84,7 @@ def matrix_input(text: Text, options: ReadOptions) -> Input:
         Kind.FOLLOWS,
         stream.size,
         partial(_items, text, matrix, options.reverse),
+        columns={"weight": "value"} if is_weighted else {},
         notes=(*text.notes, note, "accounts are numbered from 1"),
         honours=frozenset({"reverse", *["kind"] * (options.kind == Kind.FOLLOWS)}),
     )
@@ -88,11 +98,13 @@ def _items(text: Text, matrix: _Matrix, reverse: bool, progress: Progress) -> It
             raise Damage(OVERSIZED, line + 1)
         line += len(block[:header_left].splitlines())
         block, header_left = block[header_left:], max(0, header_left - len(block))
-        if ends := _plain_ends(block, matrix):
-            rows, columns = ends
+        lines: Sequence[int]
+        if plain := _plain_entries(block, matrix):
+            rows, columns, values = plain
+            lines = range(line + 1, line + 1 + len(rows))
             line, read = line + len(rows), read + len(rows)
         else:
-            rows, columns = [], []
+            rows, columns, values, lines = [], [], [], []
             for content in re.split(r"\r*\n|\r", block.removesuffix("\n").rstrip("\r")):
                 line += 1
                 if not (words := content.split()) or words[0].startswith("%"):
@@ -104,24 +116,34 @@ def _items(text: Text, matrix: _Matrix, reverse: bool, progress: Progress) -> It
                     if entry := _entry(words, matrix.size):
                         rows.append(entry[0])
                         columns.append(entry[1])
+                        values.append("".join(words[2:3]))
+                        lines.append(line)
                 except BadRecord as error:
                     yield rejection(text.stream.name, line, error, content)
-        if matrix.symmetry != "general":
-            rows, columns = rows + columns, columns + rows
         if rows:
-            yield Follows(columns, rows) if reverse else Follows(rows, columns)
+            follows = Follows(columns, rows) if reverse else Follows(rows, columns)
+            yield from _follows(text.stream.name, matrix, follows, values, lines)
     if next(positions, None) if matrix.entries is None else read < matrix.entries:
         raise Damage(f"the file is cut off after {read:,} entries; get a whole copy", line)
 
 
-def _plain_ends(block: str, matrix: _Matrix) -> tuple[list[str], list[str]] | None:
-    """The rows and columns, the quick way, if no line needs care."""
+def _follows(
+    source: str, matrix: _Matrix, entries: Follows, values: list[str], lines: Sequence[int]
+) -> Iterator[Item]:
+    follows, texts = entries, values if matrix.weighted else []
+    if matrix.symmetry != "general":
+        follows, texts = both_ways(follows), alternating(texts, texts)
+    return weighted(follows, texts, DecimalMark.POINT, source, lambda v: lines[values.index(v)])
+
+
+def _plain_entries(block: str, matrix: _Matrix) -> tuple[list[str], list[str], list[str]] | None:
+    """The rows, columns and any values, the quick way, if no line needs care."""
     for width, lines in _PLAIN_LINES.items():
         if matrix.entries is not None and lines.fullmatch(block):
             words = block.split()
             rows, columns = words[::width], words[1::width]
             if max(map(int, {*rows, *columns})) <= matrix.size:
-                return rows, columns
+                return rows, columns, words[2::width] if width > 2 else []
     return None
 
 

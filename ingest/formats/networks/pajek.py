@@ -58,7 +58,12 @@ class _Reader:
             yield Node(line, first, dict(zip(rest[::2], rest[1::2], strict=False)), label, label)
         elif section in ("arcs", "edges"):
             if len(words) < 3 or not _is_zero(words[2]):
-                yield Edge(line, first, "".join(words[1:2]), section == "arcs", self._relation)
+                # Without a weight, the ends may be followed by how to draw the line: `c Blue`.
+                is_weighted = len(words) == 3 or (len(words) > 3 and not words[2].isalpha())
+                attributes = (
+                    self._relation | {"weight": words[2]} if is_weighted else self._relation
+                )
+                yield Edge(line, first, "".join(words[1:2]), section == "arcs", attributes)
         elif section in ("arcslist", "edgeslist"):
             for target in words[1:]:
                 yield Edge(line, first, target, section == "arcslist", self._relation)
@@ -67,7 +72,8 @@ class _Reader:
                 row, column = divmod(self._cells, self._vertices or 1)
                 self._cells += 1
                 if not _is_zero(weight):
-                    yield Edge(line, str(row + 1), str(column + 1), True, self._relation)
+                    attributes = self._relation | {"weight": weight}
+                    yield Edge(line, str(row + 1), str(column + 1), True, attributes)
 
     def _unlisted(self, line: int) -> Iterator[Node]:
         """One of the vertices that have no line, if others do: then not all have labels."""

@@ -10,12 +10,14 @@ from ingest.formats.options import DateOrder, ReadOptions
 from ingest.formats.tables.table import Table
 from ingest.formats.times import date_orders, is_year_last
 
+_NUMBERS = ("rate", "opinion", "weight")
+
 
 def infer_conventions(
     table: Table, columns: Mapping[str, int], options: ReadOptions
 ) -> ReadOptions:
     """The options, with the date order and decimal mark that the table shows."""
-    numbers = (v for f in ("rate", "opinion") if f in columns for v in table.values(columns[f]))
+    numbers = (v for f in _NUMBERS if f in columns for v in table.values(columns[f]))
     order = options.date_order
     if order is None and "created_at" in columns:
         order = _date_order(table, columns["created_at"])

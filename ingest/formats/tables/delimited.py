@@ -121,14 +121,21 @@ class _Parser:
             lines = _lines(block, self._line_end)
             yield from self._quoted(lines, final or len(block) > limits.RECORD_CHARACTERS)
         else:
+            edge_data = self._edge_data(block, self._line_end)
             self.line += len(rows)
-            yield Batch(range(self.line - len(rows), self.line), rows)
+            yield Batch(range(self.line - len(rows), self.line), rows, edge_data=edge_data)
 
     def skip_line(self) -> Iterator[Batch | Rejection]:
         """Pass over a line that is too long to read."""
         yield from self.feed("", final=True)
         yield rejection(self._source, self.line, OVERSIZED)
         self.line += 1
+
+    def _edge_data(self, block: str, line_end: str) -> dict[int, str]:
+        if self._separator != " " or " {'" not in block:
+            return {}
+        found = enumerate(map(_EDGE_DATA.search, _lines(block, line_end)), self.line)
+        return {line: data[0] for line, data in found if data}
 
     def _unquoted(self, block: str, line_end: str) -> Sequence[Row] | None:
         """The quick ways, which hold where each line is a row."""

@@ -3,7 +3,7 @@
 import json
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from datetime import date, time
 from typing import Any
 
@@ -57,11 +57,13 @@ class Batch:
     """Rows, and the line on which each starts.
 
     `header` is set where the format names its columns itself. It may grow from batch to batch.
+    `edge_data` holds, by line, the dictionary that ended it, which is none of the row's cells.
     """
 
     lines: Sequence[int]
     rows: Sequence[Row]
     header: Row | None = None
+    edge_data: Mapping[int, str] = field(default_factory=dict)
 
     def __iter__(self) -> Iterator[Numbered]:
         return zip(self.lines, self.rows, strict=True)
@@ -91,7 +93,8 @@ class Grid:
         with suppress(Damage):
             for batch in self.batches(silent):
                 if isinstance(batch, Batch) and (batch.header or any(batch.rows)):
-                    return Batch(batch.lines[:SAMPLE_ROWS], batch.rows[:SAMPLE_ROWS], batch.header)
+                    first = slice(SAMPLE_ROWS)
+                    return replace(batch, lines=batch.lines[first], rows=batch.rows[first])
         return Batch([], [])
 
 

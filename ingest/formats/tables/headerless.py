@@ -4,17 +4,21 @@ import re
 
 from graph.spelling import setting
 from ingest.formats.errors import FormatError
+from ingest.formats.numbers import is_missing
 from ingest.formats.options import Kind, ReadOptions
 from ingest.formats.tables.delimited import SPACED
+from ingest.formats.tables.edge_data import weight_key
 from ingest.formats.tables.grid import Row
 from ingest.formats.tables.layout import Layout
 from ingest.formats.tables.table import Table
+from ingest.formats.weights import are_plainly_weights
 
 _SURELY_AN_ACCOUNT = re.compile(r"\d+(?:\.0|\.\d+[eE]\+\d+)?|\S*@\S+|did:\S+|https?://\S+")
 _NAME = re.compile(r"(?!-?\d*\.\d+$)[\w.:-]+")
-_WEIGHT_OR_TIME = re.compile(r"[-+\d.,:/ eETZ]*")
+_WEIGHT_OR_TIME = re.compile(r"[-+\d.,:/ eETZ]*|-?[iI]nf")
 _MOST_COLUMNS = 4
 _FEWEST_LABELS = 10
+_LONGEST_NOTES = 50
 
 
 def headerless_layout(table: Table, options: ReadOptions) -> Layout | None:
@@ -27,8 +31,41 @@ def headerless_layout(table: Table, options: ReadOptions) -> Layout | None:
         return _account_list(table, rows, options)
     if options.kind not in (None, Kind.FOLLOWS) or not _are_edges(table, rows, options):
         return None
-    notes = ("the columns after the second are not read: a follow weighs as its followee's rate",)
-    return Layout(Kind.FOLLOWS, {"follower": 0, "followee": 1}, notes=notes if width > 2 else ())
+    columns, notes = {"follower": 0, "followee": 1}, []
+    if (weight := _weight_column(table, options)) is not None:
+        columns["weight"] = weight
+    elif width > len(columns) and "weight" not in options.columns:
+        notes.append(
+            "the columns after the second are not read; if the third holds weights, give "
+            + setting("column", {"weight": "3"})
+        )
+    has_key = weight is None and table.grid.format == SPACED
+    return Layout(
+        Kind.FOLLOWS,
+        columns,
+        notes=tuple(notes),
+        weight_key=weight_key(table.grid.sample(), options) if has_key else None,
+        may_be_notes=options.kind is None and _may_be_notes(table, rows),
+    )
+
+
+def _weight_column(table: Table, options: ReadOptions) -> int | None:
+    """The one whose number is given, or else the third if it plainly holds weights."""
+    others = {str(column + 1): column for column in range(2, len(table.header))}
+    given = options.columns.get("weight")
+    if given in others or given == "":
+        return others.get(given)
+    return 2 if others and are_plainly_weights(table.values(2)) else None
+
+
+def _may_be_notes(table: Table, rows: list[Row]) -> bool:
+    """A few lines such as `call bob` and `buy milk`, in which nobody follows and is followed."""
+    return (
+        table.grid.format == SPACED
+        and len(rows) <= _LONGEST_NOTES
+        and all(cell.rstrip(".:").isalpha() for row in rows for cell in row)
+        and {row[0] for row in rows}.isdisjoint(row[1] for row in rows)
+    )
 
 
 def _account_list(table: Table, rows: list[Row], options: ReadOptions) -> Layout | None:
@@ -54,7 +91,7 @@ def _are_edges(table: Table, rows: list[Row], options: ReadOptions) -> bool:
         return False
     if options.kind == Kind.FOLLOWS:
         return True
-    extras = [cell for row in rows for cell in row[2:]]
+    extras = [cell for row in rows for cell in row[2:] if not is_missing(cell)]
     if len(rows[0]) > _MOST_COLUMNS or not all(map(_WEIGHT_OR_TIME.fullmatch, extras)):
         return False
     are_labels = set(followees) == {"0", "1"} and len(set(followers)) == len(rows) > _FEWEST_LABELS

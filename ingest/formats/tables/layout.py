@@ -16,6 +16,7 @@ from ingest.formats.tables.names import ENDS, Names, candidates, locate, normal
 from ingest.formats.tables.table import Table
 from ingest.formats.tables.tools import Tool, marked_tools, tool_of
 from ingest.formats.tables.tweet_columns import choose_tweet_columns, lists_posts
+from ingest.formats.weights import weight_column
 
 __all__ = ["Layout", "header_score", "layout_of", "layouts_of", "unknown_header"]
 
@@ -29,6 +30,8 @@ class Layout:
 
     `spares` are further columns of a field, for rows where its own is empty. In an `undirected`
     table every edge goes both ways, and in one that `lists_posts` a cell of text holds several.
+    `weight_key` names the weight in the dictionaries that may end an edge list's lines. One that
+    `may_be_notes` is just as likely a page of two words a line.
     """
 
     kind: Kind
@@ -40,6 +43,8 @@ class Layout:
     tool: Tool = _NO_TOOL
     undirected: bool = False
     lists_posts: bool = False
+    weight_key: str | None = None
+    may_be_notes: bool = False
 
 
 def header_score(row: Row, options: ReadOptions) -> int:
@@ -144,6 +149,7 @@ def _follows(table: Table, tool: Tool, options: ReadOptions) -> Layout | None:
         if all(end in found for end in ends):
             columns.found = found | _edge_type(table)
             _choose_relation(columns, options)
+            _choose_weight(columns, options)
             if any(contents.are_display_names(columns.values(end)) for end in ends):
                 columns.warnings.append(
                     "the accounts are display names, so people who share a name become one account"
@@ -189,6 +195,13 @@ def _choose_relation(columns: Columns, options: ReadOptions) -> None:
                 f"{table.header[column].strip()} holds no known relation ({quoted(values[0])}, for "
                 "one), so every row is read as a follow. Remove the rows that are none"
             )
+
+
+def _choose_weight(columns: Columns, options: ReadOptions) -> None:
+    table, unused = columns.table, columns.unused()
+    header = [name if column in unused else "" for column, name in enumerate(table.header)]
+    if (column := weight_column(header, table.values, options)) is not None:
+        columns.found["weight"] = column
 
 
 def _with_user(table: Table, stated: Mapping[str, int], options: ReadOptions) -> dict[str, int]:

@@ -120,6 +120,16 @@ EDGES: Names = {
 }
 SURELY_RELATION = _each("relation relationship interaction", "- type")
 RELATION = SURELY_RELATION + _names("edge_type link_type tie_type rel kind type action label")
+WEIGHT = _names("weight weights edge_weight link_weight attributes.weight properties.weight")
+# These are an edge's weight only if they hold numbers.
+COUNT = (
+    *(
+        name
+        for what in ("retweet", "repost", "rt", "interaction", "mention")
+        for name in _each("n num number_of total -", f"{what}s") + _each(what, "count counts")
+    ),
+    *_names("count counts cnt n freq frequency strength value w"),
+)
 ACCOUNTS: Names = {"id": USERS["id"], "handle": _HANDLE, "agent": _names("agent")}
 LABELS: Names = {
     "id": USERS["id"],
@@ -142,7 +152,7 @@ NESTED = (*ACCOUNT, *_names(f"{_ORIGINALS} extended_tweet profile neighbor"))
 SECONDARY = frozenset({"zone", "joined", "link"})
 """The fields whose names are too common to mark a row as the header."""
 
-FIELDS = tuple(dict.fromkeys([*USERS, *TWEETS, *FOLLOWS, "relation"]))
+FIELDS = tuple(dict.fromkeys([*USERS, *TWEETS, *FOLLOWS, "relation", "weight"]))
 """The fields that the user can map to a header."""
 
 

@@ -13,6 +13,7 @@ from ingest.formats.options import Kind, ReadOptions
 from ingest.formats.reading import UNDIRECTED, Input, direction
 from ingest.formats.tables.advice import likely_columns, unknown_header
 from ingest.formats.tables.conventions import infer_conventions
+from ingest.formats.tables.edge_data import weight_key, with_column
 from ingest.formats.tables.follow_rows import FollowReader
 from ingest.formats.tables.grid import SAMPLE_ROWS, Batch, Readings, is_comment
 from ingest.formats.tables.headerless import headerless_layout
@@ -65,16 +66,20 @@ def _input(table: Table, layout: Layout, options: ReadOptions) -> Input:
         notes.append(f"dates are read {chosen.date_order}; {setting('date_order')} changes that")
     honours = {"kind", "date_order", "decimal"}
     honours |= {name for name, does in (("reverse", directions), ("owner", layout.owner)) if does}
+    columns = {field: table.header[column].strip() for field, column in layout.columns.items()}
+    if layout.weight_key:
+        columns["weight"] = layout.weight_key
     return Input(
         name=grid.name,
         format=grid.format,
         kind=Kind.MIXED if directions and layout.kind == Kind.USERS else layout.kind,
         size=grid.size,
         read=partial(_items, table, layout, chosen),
-        columns={field: table.header[column].strip() for field, column in layout.columns.items()},
+        columns=columns,
         notes=tuple(notes),
         warnings=layout.warnings,
         honours=frozenset(honours),
+        may_be_notes=layout.may_be_notes,
     )
 
 
@@ -83,7 +88,8 @@ def _recognise(readings: Readings, options: ReadOptions) -> tuple[Table, list[La
     bare = without_header(readings)
     if headed is None and not bare.sample:
         raise NotData(f"{bare.grid.name} holds no rows. Check the export that wrote it.")
-    mapped = [header for header in options.columns.values() if header]
+    # A weight's number alone leaves it to the rows to show that they are an edge list.
+    mapped = [header for field, header in options.columns.items() if header and field != "weight"]
     if mapped and all(map(str.isdecimal, mapped)):
         numbered = replace(bare, header=[name.removeprefix("column ") for name in bare.header])
         if headed is None or not header_score(headed.header, replace(options, columns={})):
@@ -135,18 +141,17 @@ def _items(
         if batch.header and batch.header != table.header:
             table = replace(table, header=batch.header, sample=batch.rows[-SAMPLE_ROWS:])
             layout = _widened(table, layout, options)
-        needed = max(layout.columns.values()) + 1
         reader: RowReader
         if layout.kind == Kind.FOLLOWS:
-            reader = FollowReader(table.header, layout, options)
-            yield from _follows(table, batch, needed, reader)
+            reader, batch = _follow_reader(table, batch, layout, options)
+            yield from reader.items(table, batch)
         else:
             reader = (
                 TweetReader(table.header, layout, options)
                 if layout.kind == Kind.TWEETS
                 else UserReader(table.header, layout, options)
             )
-            for made in table.convert(batch, needed, reader.records):
+            for made in table.convert(batch, max(layout.columns.values()) + 1, reader.records):
                 if isinstance(made, Rejection):
                     yield made
                 else:
@@ -170,15 +175,12 @@ def _widened(table: Table, layout: Layout, options: ReadOptions) -> Layout:
     return replace(layout, columns={**new, **used}, spares={**layout.spares, **spares})
 
 
-def _follows(table: Table, batch: Batch, needed: int, reader: FollowReader) -> Iterator[Item]:
-    if (ends := reader.all_ends(batch)) is None:
-        ends = [], []
-        for made in table.convert(batch, needed, reader.ends):
-            if isinstance(made, Rejection):
-                yield made
-                continue
-            for follower, followee in made:
-                ends[0].append(follower)
-                ends[1].append(followee)
-    if ends[0]:
-        yield reader.follows(*ends)
+def _follow_reader(
+    table: Table, batch: Batch, layout: Layout, options: ReadOptions
+) -> tuple[FollowReader, Batch]:
+    """Where the lines ended in dictionaries, their weights become a last column."""
+    # The weights may begin after the rows by which the layout was chosen.
+    if "weight" not in layout.columns and (key := layout.weight_key or weight_key(batch, options)):
+        batch = with_column(batch, table.header, key)
+        layout = replace(layout, columns={**layout.columns, "weight": len(table.header)})
+    return FollowReader(batch.header or table.header, layout, options), batch

@@ -12,6 +12,7 @@ from ingest.formats.errors import BadRecord, RoundedId
 from ingest.formats.numbers import is_missing, parse_flag, parse_label, parse_opinion, parse_rate
 from ingest.formats.options import ReadOptions
 from ingest.formats.references import are_ordinary, parse_handle, parse_id
+from ingest.formats.relations import both_ways
 from ingest.formats.tables.grid import Row, is_blank
 from ingest.formats.tables.layout import Layout
 from ingest.formats.text import from_bytes_literal, unescaped, without_r_escapes
@@ -73,7 +74,7 @@ class RowReader:
     def follows(self, followers: list[str], followees: list[str]) -> Follows:
         """These follows, turned around if that was asked for."""
         if self._layout.undirected:
-            return Follows(followers + followees, followees + followers)
+            return both_ways(Follows(followers, followees))
         if self._options.reverse:
             return Follows(followees, followers)
         return Follows(followers, followees)

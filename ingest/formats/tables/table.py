@@ -57,7 +57,7 @@ class Table:
                 continue
             total = _is_total(rows[end - 1], rows[end - 2] if end - start > 1 else above)
             above, kept = rows[end - 1], slice(start, end - total)
-            yield Batch(batch.lines[kept], rows[kept], batch.header or self.header)
+            yield Batch(batch.lines[kept], rows[kept], batch.header or self.header, batch.edge_data)
             if total:
                 reason = "this is a row of totals, not data; remove it"
                 yield self._rejection(batch.lines[end - 1], reason, above)

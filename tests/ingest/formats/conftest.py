@@ -43,6 +43,17 @@ class Read:
         return [pair for c in chunks for pair in zip(c.followers, c.followees, strict=True)]
 
     @property
+    def weights(self):
+        """The last weight of each follow, or None."""
+        return {
+            (follower, followee): chunk.weights and chunk.weights[index]
+            for chunk in self.of(Follows)
+            for index, (follower, followee) in enumerate(
+                zip(chunk.followers, chunk.followees, strict=True)
+            )
+        }
+
+    @property
     def notes(self):
         return "\n".join(note for each in self.inputs for note in each.notes)
 

@@ -106,7 +106,10 @@ def test_a_missing_folder_is_named(tmp_path, watch):
     assert "absent" in watch(path=tmp_path / "absent").errors[0]
 
 
-@pytest.mark.parametrize("notes", ["todo", "Collected in March.\nAsk about the missing week."])
+@pytest.mark.parametrize(
+    "notes",
+    ["todo", "Collected in March.\nAsk about the missing week.", "call bob\nbuy milk\nbuy eggs\n"],
+)
 def test_stray_notes_are_passed_over_with_one_warning(tmp_path, watch, notes):
     (tmp_path / "notes.txt").write_text(notes)
     (tmp_path / "a.csv").write_text(table(1))
@@ -134,3 +137,16 @@ def test_an_interrupted_file_is_named_until_a_later_run_has_loaded_it(topic, tmp
         watch(Selection(), interrupt)
     assert [load.file for load in unfinished_loads(topic)] == [str(tmp_path.resolve() / "b.csv")]
     assert (watch().records, unfinished_loads(topic)) == (1, ())
+
+
+@pytest.mark.parametrize("edges", ["ana bob\nbob cy\n", "follower followee\nana bob\nana cy\n"])
+def test_an_edge_list_of_plain_names_is_not_taken_for_notes(tmp_path, watch, edges):
+    (tmp_path / "edges.txt").write_text(edges)
+    assert watch().follows == 2
+
+
+def test_an_option_that_suits_only_some_of_the_files_fails_none(topic, tmp_path, watch):
+    (tmp_path / "a.csv").write_text(table(1))
+    (tmp_path / "b.csv").write_text("follower,followee\n1,2\n")
+    assert watch(reverse=True).errors == []
+    assert follows(topic) == [("2", "1")]

@@ -20,6 +20,13 @@ FOLLOWEES = """
 UNWIND $followers AS number MATCH (follower) WHERE id(follower) = number
 RETURN number, [(follower)-[:FOLLOWS]->(followee) | id(followee)] AS followees
 """
+WEIGHTS = """
+UNWIND $followers AS number MATCH (follower) WHERE id(follower) = number
+RETURN [
+    (follower)-[follow:FOLLOWS]->(followee) WHERE follow.weight IS NOT NULL
+    | [id(followee), toFloat(follow.weight)]
+] AS weights
+"""
 
 
 def users_by_number(topic: Topic, with_rate: bool = False) -> dict[int, dict[str, Any]]:
@@ -31,3 +38,9 @@ def followees_of(topic: Topic, followers: Iterable[int]) -> Iterator[tuple[int, 
     """Each of these node numbers, in order, with those that it follows."""
     for batch in batches(followers, _FOLLOWERS_PER_STATEMENT):
         yield from map(tuple, topic.read(FOLLOWEES, followers=batch))
+
+
+def weights_of(topic: Topic, followers: Iterable[int]) -> Iterator[dict[int, float]]:
+    """For each of these node numbers, in order, the weights that its follows have, by followee."""
+    for batch in batches(followers, _FOLLOWERS_PER_STATEMENT):
+        yield from (dict(row["weights"]) for row in topic.read(WEIGHTS, followers=batch))

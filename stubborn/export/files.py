@@ -223,11 +223,18 @@ def _targets(users: _Users) -> Table:
 
 def _follows(topic: Topic, users: _Users, progress: Progress) -> Table:
     size = sum(sum(map(users.__contains__, ends)) for _, ends in listing.followees_of(topic, users))
+    columns: dict[str, type] = {"follower_id": str, "followee_id": str}
+    if weighted := any(
+        weights.keys() & users.keys() for weights in listing.weights_of(topic, users)
+    ):
+        columns["weight"] = float
 
-    def rows() -> Iterator[tuple[str, str]]:
+    def rows() -> Iterator[tuple[object, ...]]:
+        all_weights = listing.weights_of(topic, users if weighted else ())
         for done, (follower, followees) in enumerate(listing.followees_of(topic, users), start=1):
-            for followee in sorted(users[number]["id"] for number in followees if number in users):
-                yield users[follower]["id"], followee
+            weights = next(all_weights, {})
+            for name, number in sorted((users[n]["id"], n) for n in followees if n in users):
+                yield (users[follower]["id"], name, weights.get(number))[: len(columns)]
             progress("Writing each user's follows", done, len(users))
 
-    return Table("follows", {"follower_id": str, "followee_id": str}, rows(), size)
+    return Table("follows", columns, rows(), size)

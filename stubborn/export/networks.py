@@ -26,8 +26,9 @@ def _gexf(users: Table, follows: Table) -> Iterator[str]:
         yield from (f'<attvalue for="{k}" value={quoteattr(v)}/>' for k, v in values.items())
         yield "</attvalues></node>\n"
     yield "</nodes>\n<edges>\n"
-    for number, (follower, followee) in enumerate(follows.rows):
-        yield f'<edge id="{number}" source={_quoted(follower)} target={_quoted(followee)}/>\n'
+    for number, follow in enumerate(follows.rows):
+        weight = "" if (value := _weight(follow)) is None else f' weight="{value}"'
+        yield f'<edge id="{number}" {_ends(follow)}{weight}/>\n'
     yield "</edges>\n</graph>\n</gexf>\n"
 
 
@@ -35,14 +36,27 @@ def _graphml(users: Table, follows: Table) -> Iterator[str]:
     yield _DECLARATION + '<graphml xmlns="http://graphml.graphdrawing.org/xmlns">\n'
     for name, kind in _attributes(users):
         yield f'<key id="{name}" for="node" attr.name="{name}" attr.type="{kind}"/>\n'
+    if "weight" in follows.columns:
+        yield '<key id="weight" for="edge" attr.name="weight" attr.type="double"/>\n'
     yield '<graph edgedefault="directed">\n'
     for user in users.rows:
         yield f"<node id={_quoted(user[0])}>"
         yield from (f'<data key="{k}">{escape(v)}</data>' for k, v in _values(users, user).items())
         yield "</node>\n"
-    for follower, followee in follows.rows:
-        yield f"<edge source={_quoted(follower)} target={_quoted(followee)}/>\n"
+    for follow in follows.rows:
+        if (weight := _weight(follow)) is None:
+            yield f"<edge {_ends(follow)}/>\n"
+        else:
+            yield f'<edge {_ends(follow)}><data key="weight">{weight}</data></edge>\n'
     yield "</graph>\n</graphml>\n"
+
+
+def _ends(follow: Sequence[object]) -> str:
+    return f"source={_quoted(follow[0])} target={_quoted(follow[1])}"
+
+
+def _weight(follow: Sequence[object]) -> object:
+    return follow[2] if len(follow) > 2 else None
 
 
 def _attributes(users: Table) -> list[tuple[str, str]]:

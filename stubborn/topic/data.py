@@ -171,7 +171,7 @@ class Data(Session):
         Returns
         -------
         DataFrame
-            `follower_id` and `followee_id`.
+            `follower_id` and `followee_id`, and `weight` if any follow has one.
 
         Raises
         ------

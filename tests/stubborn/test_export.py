@@ -6,8 +6,11 @@ import pandas as pd
 import pytest
 
 from graph.records import Follows, User
+from graph.topic import Topic
+from ingest.files import ingest
 from ingest.load import load
 from stubborn.export import tables
+from tests.contents import weights
 
 LONG = "1101234567890123457"
 FOLLOWS = {("007", LONG), ("007", "7"), ("8", "007"), ("8", "outsider")}
@@ -71,6 +74,17 @@ def test_networkx_reads_the_network_back(stubborn, tmp_path, name, read):
     assert set(network.edges) == FOLLOWS
     assert (network.nodes["7"]["name"], network.nodes[LONG]["rate"]) == ('</script>&"é\ufffd', 3)
     assert nx.get_node_attributes(network, "target_rank") == {target: 1}
+
+
+@pytest.mark.parametrize("ending", ["csv", "parquet", "xlsx", "gexf", "graphml"])
+def test_weights_come_back_from_an_export(stubborn, topic, database, tmp_path, ending):
+    given = {("007", LONG): 1.234, ("007", "7"): 1e-7, ("8", "007"): 12}
+    load(topic, Follows(*zip(*given, strict=True), given.values()))
+    stubborn("export", file := tmp_path / f"f.{ending}", "--what", "follows")
+    ingest(copy := Topic(database, f"{topic.name}-copy"), file)
+    assert weights(copy) == given | {("8", "outsider"): None}
+    if read := getattr(nx, f"read_{ending}", None):
+        assert nx.get_edge_attributes(read(file), "weight") == given
 
 
 def test_pseudonyms_hide_accounts_and_still_join_the_tables(stubborn, tmp_path, monkeypatch):

@@ -4,7 +4,6 @@ import logging
 from dataclasses import dataclass
 
 import numpy as np
-from scipy import sparse
 
 from analytics.arrays import Floats, Indices, Mask
 from analytics.choices import require_positive
@@ -23,9 +22,26 @@ _EXACT_SLACK = 1e-7
 
 @dataclass(frozen=True, eq=False)
 class Centrality:
-    """`hic` is NaN for an unreachable user. Where `exact` is False it is an estimate from above.
+    """Harmonic influence centrality, with one entry for each user of the network.
 
-    `top` holds the positions of the highest, in order. `solves` counts right-hand sides.
+    Attributes
+    ----------
+    hic : ndarray
+        NaN for an unreachable user.
+    exact : ndarray of bool
+        Where False, `hic` is an estimate from above.
+    top : ndarray of int
+        The positions of the highest, in order.
+    solves : int
+        The right-hand sides solved for.
+
+    Examples
+    --------
+    >>> from analytics import gallery
+    >>> from analytics.model import build_model
+    >>> from analytics.centrality import centrality
+    >>> centrality(build_model(gallery.path(3))).exact.all().item()
+    True
     """
 
     hic: Floats
@@ -35,10 +51,39 @@ class Centrality:
 
 
 def centrality(model: Model, top: int = 20, progress: Progress = silent) -> Centrality:
-    """HIC for every solved and stubborn user, exact for the `top` highest at least.
+    """Harmonic influence centrality (HIC): how far a user's change of mind would move the mean.
 
     It is (sᵢ/Zᵢᵢ - 1)/(n - 1) for a solved user, or 0 if there is only one, and (Fᵀs)ᵢ/n for a
-    stubborn user, as in Hunter and Zaman's Theorem 1. Ties go to the smaller id.
+    stubborn user, as in Hunter and Zaman's Theorem 1. It is not NetworkX's harmonic centrality.
+    Ties go to the smaller id.
+
+    Parameters
+    ----------
+    model : Model
+        From `build_model`.
+    top : int, default 20
+        How many of the highest must be exact. With up to 2,500 solved users, all are.
+    progress : callable, optional
+        Called with a task's name, the units done and the total.
+
+    Returns
+    -------
+    Centrality
+        A value for every solved and stubborn user.
+
+    Raises
+    ------
+    ConvergenceError
+        If the values cannot be bounded.
+    UsageError
+        If `top` is not above 0.
+
+    Examples
+    --------
+    >>> from analytics import gallery
+    >>> from analytics.model import build_model
+    >>> centrality(build_model(gallery.path(3))).hic.round(6).tolist()
+    [0.5, 0.5, 0.5, 0.5, 0.5]
     """
     require_positive(setting("top"), top)
     return most_central(model, model.state, ~model.unreachable, top, progress)
@@ -46,7 +91,7 @@ def centrality(model: Model, top: int = 20, progress: Progress = silent) -> Cent
 
 def stubborn_hic(model: Model, sums: Floats) -> Floats:
     """Each user's HIC by the formula for stubborn users, given the column sums of Z."""
-    return model.over_followers(sums) * model.network.rates / model.system.size
+    return model.over_followers(sums) / model.system.size
 
 
 def most_central(
@@ -62,8 +107,7 @@ def most_central(
 
     def solve_for(users: Indices) -> int:
         if len(stubborn := users[model.stubborn[users]]):
-            heard = network.follows[:, stubborn][model.members].T.tocsr()
-            pulls = sparse.diags_array(network.rates[stubborn]) @ heard
+            pulls = model.follows_of(stubborn)
             hic[stubborn], exact[stubborn] = system.solve_each(pulls).mean(axis=1), True
         places = model.places[users[model.solved[users]]]
         return len(stubborn) + sum(len(part) for part, _ in state.columns(places))

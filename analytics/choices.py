@@ -7,7 +7,7 @@ from enum import StrEnum
 
 from graph.arguments import as_choice, as_each, as_numbers, as_text, as_texts, optional, set_fields
 from graph.errors import UsageError
-from graph.options import DEFAULT_ABOVE, DEFAULT_BELOW, GoalOptions, fraction
+from graph.options import DEFAULT_ABOVE, DEFAULT_BELOW, GoalOptions, below_one, fraction
 from graph.options import DEFAULT_THRESHOLD as DEFAULT_THRESHOLD
 from graph.spelling import setting
 
@@ -344,6 +344,10 @@ class Checks:
         The users in each; half of all at most.
     seed : int, default 0
         The same seed gives the same sub-networks.
+    resistances : list of float, optional
+        Resistances to try.
+    without_flags : bool, default False
+        Where stubborn flags hold, also try the default intervals in their place.
 
     Raises
     ------
@@ -362,6 +366,8 @@ class Checks:
     samples: int = 5
     sample_size: int = 2000
     seed: int = 0
+    resistances: tuple[float, ...] = ()
+    without_flags: bool = False
 
     def __post_init__(self) -> None:
         set_fields(
@@ -369,6 +375,7 @@ class Checks:
             margins=as_numbers(self.margins, "margins"),
             share_factors=as_numbers(self.share_factors, "share_factors"),
             rate_factors=as_numbers(self.rate_factors, "rate_factors"),
+            resistances=as_each(below_one, self.resistances, "resistance"),
         )
         for margin in self.margins:
             if not 0 <= margin < 0.5:
@@ -379,3 +386,7 @@ class Checks:
             raise UsageError(f"{setting('samples')} must be 0 or more, and is {self.samples}.")
         require_positive(setting("sample_size"), self.sample_size)
         _require_seed(self.seed)
+
+
+EVERY_CHECK = Checks(resistances=(0, 0.25, 0.5, 0.75), without_flags=True)
+"""What a robustness study varies unless it is told otherwise."""

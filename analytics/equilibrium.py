@@ -3,23 +3,41 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-import numpy as np
-from scipy.special import betainc
-
 from analytics.arrays import Floats
-from analytics.choices import DEFAULT_THRESHOLD, Placement, require_fraction
+from analytics.choices import DEFAULT_THRESHOLD, Placement
+from analytics.fit import Fit, fit
 from analytics.model import Model
-from analytics.state import ERROR_LIMIT, count_above
-from graph.spelling import setting
+from analytics.state import count_above
+from graph.options import fraction
 
 
 @dataclass(frozen=True, eq=False)
 class Equilibrium:
-    """`opinions` holds a stubborn user's own opinion, and NaN for an unreachable user.
+    """Where opinions settle. The statistics are over the solved users.
 
-    The statistics are over the solved users, and the variance is the population's. No opinion is
-    further than `error_bound` from the exact one. `correlation` is Pearson's, with the solved
-    users' own opinions; it is None where fewer than three have one, or either side is constant.
+    Attributes
+    ----------
+    opinions : ndarray
+        One for each user of the network: a stubborn user's own, and NaN for an unreachable one.
+    users, stubborn, solved, unreachable : int
+        How many users there are of each kind.
+    mean, variance : float
+        The variance is the population's.
+    above_threshold : int
+        How many opinions are strictly above the threshold.
+    error_bound : float
+        No opinion is further than this from the exact one.
+    correlation, p_value, fitted, own_mean, rmse, mean_rmse, followees_rmse, verdict
+        The fit to the users' own opinions, as in `analytics.fit.Fit`.
+
+    Examples
+    --------
+    >>> from analytics import gallery
+    >>> from analytics.equilibrium import equilibrium
+    >>> from analytics.model import build_model
+    >>> found = equilibrium(build_model(gallery.path(3)))
+    >>> found.solved, found.above_threshold
+    (3, 1)
     """
 
     opinions: Floats
@@ -33,23 +51,49 @@ class Equilibrium:
     correlation: float | None
     p_value: float | None
     error_bound: float
+    fitted: int = Fit.fitted
+    own_mean: float | None = None
+    rmse: float | None = None
+    mean_rmse: float | None = None
+    followees_rmse: float | None = None
+    verdict: str = Fit.verdict
 
 
 def equilibrium(
     model: Model, threshold: float = DEFAULT_THRESHOLD, placements: Sequence[Placement] = ()
 ) -> Equilibrium:
-    """Solve M·θ = b, with the agents of `placements` if there are any.
+    """Solve M·θ = b: each solved user's opinion is the weighted mean of those that they hear.
 
-    Raises `ConvergenceError` where an error of at most 1e-8 cannot be proven.
+    Parameters
+    ----------
+    model : Model
+        From `build_model`.
+    threshold : float, default 0.5
+        Opinions above it, by more than 1e-9, are counted.
+    placements : sequence of Placement, optional
+        Agents whom some users follow.
 
+    Returns
+    -------
+    Equilibrium
+        The opinions, their statistics and their fit to the users' own.
+
+    Raises
+    ------
+    ConvergenceError
+        If an error of at most 1e-8 cannot be proven.
+    UsageError
+        If `threshold` is not between 0 and 1.
+
+    Examples
+    --------
     >>> from analytics import gallery
     >>> from analytics.model import build_model
     >>> equilibrium(build_model(gallery.path(3))).opinions.round(6).tolist()
     [0.0, 0.25, 0.5, 0.75, 1.0]
     """
-    require_fraction(setting("threshold"), threshold)
+    threshold = fraction(threshold, "threshold")
     state = model.state_with(placements)
-    correlation, p_value = pearson(state.opinions, model.network.opinions[model.members])
     return Equilibrium(
         opinions=model.everyone(state.opinions),
         users=model.network.size,
@@ -59,17 +103,6 @@ def equilibrium(
         mean=float(state.opinions.mean()),
         variance=float(state.opinions.var()),
         above_threshold=count_above(state.opinions, threshold),
-        correlation=correlation,
-        p_value=p_value,
         error_bound=state.error_bound,
+        **vars(fit(model, state, placements)),
     )
-
-
-def pearson(left: Floats, right: Floats) -> tuple[float, float] | tuple[None, None]:
-    """The correlation of two sets of opinions where both are known, and its two-sided p-value."""
-    known = ~np.isnan(left + right)
-    left, right = left[known], right[known]
-    if len(left) < 3 or min(np.ptp(left), np.ptp(right)) <= 2 * ERROR_LIMIT:
-        return None, None
-    correlation = float(np.corrcoef(left, right)[0, 1])
-    return correlation, float(betainc(len(left) / 2 - 1, 0.5, 1 - correlation**2))

@@ -19,7 +19,23 @@ _LOTTERY_TICKETS = 64
 
 
 def path(solved: int = 50) -> Network:
-    """The paper's undirected path: users 0, 1, … between stubborn ends `s0` and `s1`."""
+    """The paper's undirected path: users 0, 1, … between stubborn ends `s0` and `s1`.
+
+    Parameters
+    ----------
+    solved : int, default 50
+        The users between the ends.
+
+    Returns
+    -------
+    Network
+        With its stubborn flags set.
+
+    Examples
+    --------
+    >>> path(2).ids.tolist()
+    ['s0', '0', '1', 's1']
+    """
     links = np.ones(solved + 1)
     opinions = np.r_[0, np.full(solved, np.nan), 1]
     return Network.from_matrix(
@@ -31,7 +47,27 @@ def path(solved: int = 50) -> Network:
 
 
 def erdos_renyi(users: int = 100, probability: float = 0.1, seed: int = 0) -> Network:
-    """The paper's undirected random network, with one stubborn user at 0 and one at 1."""
+    """The paper's undirected random network, with one stubborn user at 0 and one at 1.
+
+    Parameters
+    ----------
+    users : int, default 100
+        How many.
+    probability : float, default 0.1
+        The chance that two users follow each other.
+    seed : int, default 0
+        The same seed gives the same network.
+
+    Returns
+    -------
+    Network
+        With its stubborn flags set.
+
+    Examples
+    --------
+    >>> erdos_renyi().size
+    100
+    """
     random = np.random.default_rng(seed)
     links = np.triu(random.random((users, users)) < probability, 1)
     opinions = np.r_[0, 1, random.random(users - 2)]
@@ -41,8 +77,28 @@ def erdos_renyi(users: int = 100, probability: float = 0.1, seed: int = 0) -> Ne
 def two_camps(users: int, follows: int, stubborn_share: float, seed: int = 0) -> Network:
     """A directed debate with heavy-tailed follower counts, followee counts and rates.
 
-    Most follows stay within a camp. The number of follows comes within about 1% of `follows`,
-    unless that is a large part of all pairs.
+    Most follows stay within a camp. It mixes far faster than a real network does.
+
+    Parameters
+    ----------
+    users : int
+        How many.
+    follows : int
+        Met within about 1%, unless it is a large part of all pairs.
+    stubborn_share : float
+        The share of users who are stubborn, on both sides together.
+    seed : int, default 0
+        The same seed gives the same network.
+
+    Returns
+    -------
+    Network
+        With its stubborn flags set.
+
+    Examples
+    --------
+    >>> int(two_camps(200, 2000, 0.1).flags.sum())
+    20
     """
     random = np.random.default_rng(seed)
     camps = (random.random(users) < 0.45).astype(np.int64)

@@ -1,7 +1,7 @@
 """What the equilibrium would be without some accounts."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -29,10 +29,36 @@ class Move:
 
 @dataclass(frozen=True, eq=False)
 class Impact:
-    """Means, variances and counts are over the `compared` users: those solved in both networks.
+    """The equilibrium with some accounts and without them.
 
-    `moved` lists who moved most. The arrays of opinions are as in `Equilibrium`, with NaN for a
-    removed account.
+    Attributes
+    ----------
+    accounts : int
+        How many were removed.
+    compared : int
+        The users who are solved in both networks. Means, variances and counts are over them.
+    with_accounts, without_accounts : float
+        The mean opinion.
+    variance_with, variance_without : float
+        The population variance.
+    above_with, above_without : int
+        The opinions above the threshold.
+    moved : tuple of Move
+        The users who moved most.
+    became_unreachable : tuple of str
+        The users who were solved only through the accounts.
+    opinions_with, opinions_without : ndarray
+        As in `Equilibrium`, with NaN for a removed account.
+    error_bound : float
+        The largest proven error of any opinion.
+
+    Examples
+    --------
+    >>> from analytics import gallery
+    >>> from analytics.model import build_model
+    >>> from analytics.impact import impact
+    >>> impact(build_model(gallery.path(3)), "s1").moved[0].id
+    '2'
     """
 
     accounts: int
@@ -67,7 +93,41 @@ class Removal:
 def impact(
     model: Model, ids: Iterable[str], threshold: float = DEFAULT_THRESHOLD, top: int = 20
 ) -> Impact:
-    """Compare the equilibrium with and without these accounts. Other users stay as stubborn."""
+    """Compare the equilibrium with and without some accounts. Other users stay as stubborn.
+
+    Parameters
+    ----------
+    model : Model
+        From `build_model`.
+    ids : str or list of str
+        The accounts.
+    threshold : float, default 0.5
+        Opinions above it are counted.
+    top : int, default 20
+        How many of the users who move most to list.
+
+    Returns
+    -------
+    Impact
+        Both equilibria, over the users who are solved in both.
+
+    Raises
+    ------
+    UnknownUserError
+        If an id names no user.
+    NoEquilibriumError
+        If nobody is solved without the accounts.
+    UsageError
+        If no account is named, or a value lies outside its range.
+
+    Examples
+    --------
+    >>> from analytics import gallery
+    >>> from analytics.model import build_model
+    >>> found = impact(build_model(gallery.path(3)), "s1")
+    >>> round(found.with_accounts, 6), round(found.without_accounts, 6)
+    (0.5, 0.0)
+    """
     require_fraction(setting("threshold"), threshold)
     require_positive(setting("top"), top)
     network = model.network
@@ -107,11 +167,41 @@ def impact(
 def rank_removals(
     model: Model, top: int = 20, among: Iterable[str] | None = None, progress: Progress = silent
 ) -> tuple[Removal, ...]:
-    """The `top` stubborn accounts whose removal, each alone, moves the mean most. Exact.
+    """The stubborn accounts whose removal, each alone, moves the mean most. The ranking is exact.
 
     Removing an account moves the mean by at most its HIC times its distance from the furthest
-    stubborn opinion. One solve gives that for all, so only those who could make the list get a
-    solve of their own. Accounts in `among` that are not stubborn are passed over.
+    opinion that is held. One solve gives that for all, so only those who could make the list get a
+    solve of their own.
+
+    Parameters
+    ----------
+    model : Model
+        From `build_model`.
+    top : int, default 20
+        How many to list.
+    among : str or list of str, optional
+        The accounts to consider. Those that are not stubborn are passed over.
+    progress : callable, optional
+        Called with a task's name, the units done and the total.
+
+    Returns
+    -------
+    tuple of Removal
+        The largest effect first.
+
+    Raises
+    ------
+    UnknownUserError
+        If an id names no user.
+    UsageError
+        If `top` is not above 0.
+
+    Examples
+    --------
+    >>> from analytics import gallery
+    >>> from analytics.model import build_model
+    >>> [(one.id, round(one.effect, 6)) for one in rank_removals(build_model(gallery.path(3)))]
+    [('s0', 0.5), ('s1', -0.5)]
     """
     require_positive(setting("top"), top)
     network, (low, high) = model.network, model.span
@@ -152,17 +242,23 @@ def rank_removals(
     return tuple(removals[user] for user in leading(sizes, network.id_ranks, top))
 
 
+def effect_of(model: Model, removed: Indices) -> float:
+    """The mean with these accounts less the mean without, over the users solved in both."""
+    after, compared, _ = _without(model, removed)
+    return float((model.everyone(model.state.opinions) - after)[compared].mean())
+
+
 def _without(model: Model, removed: Indices) -> tuple[Floats, Mask, float]:
     """Everyone's opinion without these users, who is solved then, and the error bound."""
-    # An account that is stubborn and never posts touches nobody, so no follow need be copied.
-    rates, stubborn = model.network.rates.copy(), model.stubborn.copy()
-    rates[removed], stubborn[removed] = 0, True
-    opinions = model.network.opinions.copy()
-    opinions[removed] = 0
-    network = replace(model.network, rates=rates, opinions=opinions)
-    reduced = assemble(network, model.rule, stubborn, wider=model)
+    reduced = assemble(
+        model.network,
+        model.rule,
+        model.stubborn,
+        model.resistance,
+        removed=removed,
+        wider=model,
+        accuracy=model.system.accuracy,
+    )
     guess = model.state.solution[model.places[reduced.members]]
     state = solve_state(reduced.system, reduced.pull, reduced.span, guess)
-    after = reduced.everyone(state.opinions)
-    after[removed] = np.nan
-    return after, reduced.solved, state.error_bound
+    return reduced.everyone(state.opinions), reduced.solved, state.error_bound

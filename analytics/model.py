@@ -3,67 +3,129 @@
 import logging
 from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import cached_property
 
 import numpy as np
 from scipy import sparse
 from scipy.sparse.csgraph import breadth_first_order
 
 from analytics.arrays import Floats, Indices, Mask
+from analytics.caching import cached_property
 from analytics.choices import Placement, StubbornRule
 from analytics.errors import NoEquilibriumError
 from analytics.network import Network, quoted_ids
 from analytics.solver.product import Product
-from analytics.solver.system import System
+from analytics.solver.system import ACCURACY, System
 from analytics.state import State, solve_state
-from analytics.stubborn import choose_stubborn, interval_settings, share_hint
+from analytics.stubborn import choose_stubborn, interval_settings, resistance_hint, share_hint
+from graph.options import below_one
 from graph.spelling import action, setting
 
 log = logging.getLogger(__name__)
 
 _SAMPLE_STRIDE = 16
 _SHORT_ROW = 32
+_MOST_UNREACHABLE = 0.2
 
 
 @dataclass(frozen=True, eq=False)
 class Model:
-    """What every analysis starts from. It keeps its equilibrium once that is solved.
+    """What every analysis starts from. `build_model` makes one, and it keeps its equilibrium.
 
-    `members` holds the solved users' positions in the network, in the order of the system's rows.
+    Attributes
+    ----------
+    network : Network
+        The users and their follows.
+    stubborn, solved : ndarray of bool
+        For each user of the network. Those who are neither are `unreachable`.
+    rule : StubbornRule
+        How the stubborn users were chosen.
+    resistance : float
+        The share of attention that a solved user gives to their own opinion.
+
+    Examples
+    --------
+    >>> from analytics import gallery
+    >>> from analytics.model import build_model
+    >>> build_model(gallery.path(2)).solved.tolist()
+    [False, True, True, False]
     """
 
     network: Network
     rule: StubbornRule
     stubborn: Mask
     solved: Mask
+    # The solved users' positions in the network, in the order of the system's rows.
     members: Indices
     system: System
     pull: Floats
+    resistance: float
+    # The weight of every follow in the network, and each solved user's weight on their own opinion.
+    heard: Product
+    own_weights: Floats
 
     @property
     def unreachable(self) -> Mask:
-        """The users whom no chain of follows of positive weight joins to a stubborn user."""
+        """The users with no chain of follows to an opinion that is held, wholly or in part."""
         return ~(self.stubborn | self.solved)
 
-    @property
+    @cached_property
     def agent_rate(self) -> float:
-        """An agent's rate unless another is chosen: the mean rate of the solved users."""
-        return float(self.network.rates[self.members].mean())
+        """An agent's rate unless another is chosen.
+
+        It is the solved users' mean rate or, with weights, the mean weight of the follows that they
+        hear.
+        """
+        network = self.network
+        if network.weights is None:
+            return float(network.rates[self.members].mean())
+        reached = (~self.unreachable).astype(float)
+        weight, count = (
+            product(reached)[self.members].sum()
+            for product in (self.heard, Product(network.follows))
+        )
+        return float(weight / count) if count else 0.0
 
     @cached_property
     def span(self) -> tuple[float, float]:
-        """The lowest and the highest opinion among the stubborn users who post."""
-        held = self.network.opinions[self.stubborn & (self.network.rates > 0)]
+        """The lowest and the highest opinion that is held, wholly or in part, and can be heard."""
+        opinions = self.network.opinions
+        held = np.r_[
+            opinions[self.stubborn & _audible(self.heard)],
+            opinions[self.members[self.own_weights > 0]],
+        ]
         return float(held.min()), float(held.max())
 
     @cached_property
     def one_sided(self) -> bool:
-        """Whether the solved users hear stubborn users of only one side of the debate."""
-        network = self.network
+        """Whether the solved users hear stubborn users of only one side, and nothing else."""
+        if self.own_weights.any():
+            return False
         middle = sum(self.rule.edges if self.rule.share is None else self.span) / 2
-        upper = self.stubborn & (network.opinions > middle)
-        heard = Product(network.follows, network.rates)(upper.astype(float))[self.members]
+        upper = self.stubborn & (self.network.opinions > middle)
+        heard = self.heard(upper.astype(float))[self.members]
         return not heard.any() or np.array_equal(heard, self.system.anchors)
+
+    @property
+    def warnings(self) -> tuple[str, ...]:
+        """What a reader of any result on this model must know, each with its way out."""
+        found, size, lost = [], self.network.size, int(self.unreachable.sum())
+        if self.one_sided:
+            found.append(
+                "Only one side has stubborn users whom anyone follows, so every solved user ends "
+                f"on that side. For two sides, choose another rule: {share_hint()}."
+            )
+        if lost > _MOST_UNREACHABLE * size:
+            if self.resistance or np.isnan(self.network.opinions[self.unreachable]).all():
+                way_out = (
+                    "They have no opinion: ingest and score their tweets, or add their follows"
+                )
+            else:
+                way_out = resistance_hint()
+            found.append(
+                f"{lost:,} of {size:,} users ({lost / size:.0%}) are unreachable, so the results "
+                f"speak for the {self.system.size:,} solved users only. {way_out}."
+            )
+        return tuple(found)
 
     @cached_property
     def ids(self) -> Sequence[str]:
@@ -88,16 +150,19 @@ class Model:
         """The equilibrium without agents."""
         return solve_state(self.system, self.pull, self.span)
 
+    def is_solved(self, name: str) -> bool:
+        """Whether this id names a solved user."""
+        position = self.network.position_of.get(name)
+        return position is not None and bool(self.solved[position])
+
     def state_with(self, placements: Sequence[Placement]) -> State:
         """The equilibrium with these agents. Those whose target is not solved have no effect."""
         if not placements:
             return self.state
-        position_of, state = self.network.position_of, self.state
-        weights = np.zeros((2, self.network.size))
-        idle = []
+        state, weights, idle = self.state, np.zeros((2, self.network.size)), []
         for placement in placements:
-            position = position_of.get(placement.id)
-            if position is not None and self.solved[position]:
+            if self.is_solved(placement.id):
+                position = self.network.position_of[placement.id]
                 weights[int(placement.agent), position] += placement.rate
             else:
                 idle.append(placement.id)
@@ -109,13 +174,20 @@ class Model:
         return state
 
     def over_followers(self, values: Floats) -> Floats:
-        """For each user of the network, the sum of `values` over their solved followers."""
-        follows = self.network.follows
+        """For each user, the weighted sum of `values` over their solved followers."""
+        follows = self.heard.follows
         sums = np.zeros(self.network.size)
         # In slices, because SciPy widens every follow it is given to 8 bytes.
         for part in np.array_split(np.arange(len(values)), 1 + follows.nnz // 2_000_000):
             sums += values[part] @ follows[self.members[part]]
-        return sums
+        return sums if self.heard.rates is None else sums * self.heard.rates
+
+    def follows_of(self, users: Indices) -> sparse.csr_array:
+        """A row for each of these users, with the weight that each solved user gives them."""
+        rows = self.heard.follows[:, users][self.members].T.tocsr()
+        return (
+            rows if self.heard.rates is None else sparse.diags_array(self.heard.rates[users]) @ rows
+        )
 
     def everyone(self, opinions: Floats) -> Floats:
         """The solved users' `opinions`, with the stubborn users' own, and NaN for the others."""
@@ -124,44 +196,87 @@ class Model:
         return spread
 
 
-def build_model(network: Network, rule: StubbornRule = StubbornRule()) -> Model:
-    """Choose the stubborn users, and find whom they reach.
+def build_model(
+    network: Network, rule: StubbornRule = StubbornRule(), resistance: float = 0.0
+) -> Model:
+    """Choose the stubborn users, and find whose opinions can be solved for.
 
-    Raises `NoEquilibriumError` if nobody is stubborn or nobody is reached. Logs a warning if only
-    one side is stubborn.
+    A user is solved if a chain of follows of positive weight leads from them to a stubborn user.
+    Under resistance, which is Friedkin and Johnsen's model, so is everyone who has an opinion or
+    such a chain to one. A warning is logged if only one side is stubborn, or if more than a fifth
+    of the users are unreachable.
+
+    Parameters
+    ----------
+    network : Network
+        The users and their follows.
+    rule : StubbornRule, optional
+        Who is stubborn. By default a user's own flag holds, or else the default intervals.
+    resistance : float, default 0
+        From 0, the paper's model, to below 1: the share of attention that each solved user who has
+        an opinion gives to it.
+
+    Returns
+    -------
+    Model
+        What the analyses take.
+
+    Raises
+    ------
+    NoEquilibriumError
+        If no user has an opinion, or no user can be solved for.
+    UsageError
+        If `resistance` lies outside its range.
+
+    Examples
+    --------
+    >>> from analytics.network import Network
+    >>> follows = [[0, 0, 0], [1, 0, 0], [0, 0, 0]]
+    >>> network = Network.from_matrix(follows, opinions=[1, 0.4, 0.6])
+    >>> build_model(network, resistance=0.5).solved.tolist()
+    [False, True, True]
     """
-    model = assemble(network, rule, choose_stubborn(network, rule))
-    if model.one_sided:
-        log.warning(
-            "Only one side has stubborn users whom anyone follows, so every solved user ends on "
-            "that side. For two sides, choose another rule: %s.",
-            share_hint(),
-        )
+    resistance = below_one(resistance, "resistance")
+    stubborn = choose_stubborn(network, rule, required=not resistance)
+    model = assemble(network, rule, stubborn, resistance)
+    for warning in model.warnings:
+        log.warning("%s", warning)
     return model
 
 
 def assemble(
-    network: Network, rule: StubbornRule, stubborn: Mask, wider: Model | None = None
+    network: Network,
+    rule: StubbornRule,
+    stubborn: Mask,
+    resistance: float = 0.0,
+    *,
+    removed: Indices | None = None,
+    wider: Model | None = None,
+    accuracy: float = ACCURACY,
 ) -> Model:
     """The model in which these users, chosen by `rule`, are stubborn.
 
-    A `wider` model saves work. It must have the same follows, and solve all of these solved users
-    with the same rates.
+    `removed` users count as unreachable, and nobody hears them. A `wider` model saves work. It must
+    have the same follows and rates, and solve all who are solved here.
     """
     if stubborn.all():
         raise NoEquilibriumError(
             f"All {network.size:,} users are stubborn, so no opinion is left to solve for. Narrow "
             f"{interval_settings()}, or give a small {setting('stubborn_share')}."
         )
-    everyone = Product(network.follows, network.rates)
-    anchors = everyone(stubborn.astype(float))
-    solved = _reached(network, ~stubborn, anchors > 0)
+    present = np.ones(network.size, bool)
+    present[[] if removed is None else removed] = False
+    stubborn, free = stubborn & present, ~stubborn & present
+    heard = network.weighted_follows
+    anchors = heard(stubborn.astype(float))
+    resisting = free & ~np.isnan(network.opinions) & (resistance > 0)
+    solved = _reached(network.follows, _audible(heard), free, (anchors > 0) | resisting)
     if not solved.any():
         raise NoEquilibriumError(
             f"Nobody follows a stubborn user who posts ({stubborn.sum():,} of {network.size:,} "
             "users are stubborn), so there is no equilibrium. Ingest the follows, check their "
             f"direction ({action('ingest', reverse=True)}), or make more users stubborn with "
-            f"{setting('stubborn_share')}."
+            f"{setting('stubborn_share')}." + ("" if resistance else f" {resistance_hint()}.")
         )
     start = None
     if wider is None:
@@ -169,13 +284,26 @@ def assemble(
     else:
         kept = np.flatnonzero(solved[wider.members])
         members, start = wider.members[kept], wider.system.warm_start(kept)
-    if wider is not None and len(members) == wider.system.size:
-        product = wider.system.product
-    else:
-        product = everyone.among(members)
-    pull = everyone(np.where(stubborn, network.opinions, 0))[members]
-    system = System(product, anchors[members], start)
-    return Model(network, rule, stubborn, solved, members, system, pull)
+    same_users = wider is not None and len(members) == wider.system.size
+    product = wider.system.product if wider and same_users else heard.among(members)
+
+    anchors, opinions = anchors[members], np.nan_to_num(network.opinions)
+    own_weights = np.zeros(len(members))
+    if resistance:
+        totals = anchors + product.row_sums
+        typical = np.median(totals[totals > 0]) if totals.any() else 1.0
+        odds = resistance / (1 - resistance)
+        own_weights = odds * np.where(totals > 0, totals, typical) * resisting[members]
+    pull = heard(opinions * stubborn)[members] + own_weights * opinions[members]
+    system = System(product, anchors + own_weights, start, accuracy)
+    return Model(
+        network, rule, stubborn, solved, members, system, pull, resistance, heard, own_weights
+    )
+
+
+def _audible(heard: Product) -> Mask:
+    """The users a follow of whom has a positive weight."""
+    return np.ones(heard.size, bool) if heard.rates is None else heard.rates > 0
 
 
 def _in_product_order(network: Network, solved: Mask) -> Indices:
@@ -191,12 +319,12 @@ def _in_product_order(network: Network, solved: Mask) -> Indices:
     return members[np.argsort(lengths - (_SHORT_ROW + 1) * popularity, kind="stable")]
 
 
-def _reached(network: Network, free: Mask, anchored: Mask) -> Mask:
+def _reached(all_follows: sparse.csr_array, posts: Mask, free: Mask, anchored: Mask) -> Mask:
     """The `free` users with a chain of follows, through users who post, to an `anchored` one."""
-    reached, posts = free & anchored, network.rates > 0
+    reached = free & anchored
     # Most users follow a stubborn user themselves, so only the others' follows are searched.
     rest = np.flatnonzero(free & ~anchored)
-    follows = network.follows[rest]
+    follows = all_follows[rest]
     hears = sparse.csr_array((follows @ (reached & posts))[np.newaxis])
     passes_on = follows[:, rest].multiply(posts[rest]).T
     # The search starts from one extra node, which stands for all who are already reached.

@@ -2,8 +2,7 @@
 
 from collections import Counter
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
-from functools import cached_property
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -11,7 +10,9 @@ from numpy.typing import ArrayLike, NDArray
 from scipy import sparse
 
 from analytics.arrays import Floats, Indices, Mask
+from analytics.caching import cached_property
 from analytics.errors import NetworkError, UnknownUserError
+from analytics.solver.product import Product
 from graph.arguments import as_text, as_texts
 
 _LARGEST_INDEX = np.iinfo(np.int32).max
@@ -21,9 +22,25 @@ _LARGEST_INDEX = np.iinfo(np.int32).max
 class Network:
     """A follower graph. Build one with `from_matrix`, `from_csr` or `from_networkx`.
 
-    Row i of `follows` lists the followees of user i, without repeats or self-follows. `opinions`
-    is NaN for a user who has none. `flags` is 1 for a user given as stubborn, 0 for one given as
-    not stubborn, and NaN otherwise.
+    Parameters
+    ----------
+    ids : ndarray of str
+        One for each user.
+    follows : scipy.sparse.csr_array of bool
+        Row i lists the followees of user i, without repeats or self-follows.
+    rates : ndarray
+        Each user's posting rate.
+    opinions : ndarray
+        From 0 to 1, or NaN for a user who has none.
+    flags : ndarray
+        1 for a user given as stubborn, 0 for one given as not stubborn, and NaN otherwise.
+    weights : ndarray or None
+        One for each entry of `follows`. Without them, a follow weighs its followee's rate.
+
+    Examples
+    --------
+    >>> Network.from_matrix([[0, 1], [0, 0]], opinions=[0.5, 1]).followers.tolist()
+    [0, 1]
     """
 
     ids: NDArray[np.object_]
@@ -31,6 +48,7 @@ class Network:
     rates: Floats
     opinions: Floats
     flags: Floats
+    weights: Floats | None = None
 
     @classmethod
     def from_csr(
@@ -42,10 +60,39 @@ class Network:
         ids: Iterable[object] | None = None,
         rates: ArrayLike | None = None,
         flags: ArrayLike | None = None,
+        weights: ArrayLike | None = None,
     ) -> "Network":
-        """User i follows `followees[indptr[i]:indptr[i + 1]]`.
+        """The network in which user i follows `followees[indptr[i]:indptr[i + 1]]`.
 
-        Sorted 32-bit followees are used without a copy. Ids default to the positions, rates to 1.
+        Parameters
+        ----------
+        indptr, followees : array_like of int
+            As in a CSR matrix. Sorted 32-bit followees are used without a copy.
+        opinions : array_like
+            From 0 to 1, or NaN for a user who has none.
+        ids : list, optional
+            By default the positions. They become text.
+        rates : array_like, optional
+            Posting rates; 1 by default.
+        flags : array_like, optional
+            True for a stubborn user, False for one who is not, and NaN to leave it to the rule.
+        weights : array_like, optional
+            A weight above 0 for each entry of `followees`. Of a repeated follow, the last counts.
+
+        Returns
+        -------
+        Network
+            Without repeated follows and self-follows.
+
+        Raises
+        ------
+        NetworkError
+            If the shapes disagree, an id is repeated, or a value lies outside its range.
+
+        Examples
+        --------
+        >>> Network.from_csr([0, 1, 1], [1], opinions=[0.5, 1], weights=[3]).weights.tolist()
+        [3.0]
         """
         follows = _follows(np.asarray(indptr), np.asarray(followees))
         size = follows.shape[0]
@@ -53,9 +100,12 @@ class Network:
         network = cls(
             names,
             follows,
-            _per_user("rates", np.ones(size) if rates is None else rates, size),
-            _per_user("opinions", opinions, size),
-            _per_user("flags", np.full(size, np.nan) if flags is None else flags, size),
+            _numbers("rates", np.ones(size) if rates is None else rates, size),
+            _numbers("opinions", opinions, size),
+            _numbers("flags", np.full(size, np.nan) if flags is None else flags, size),
+            None
+            if weights is None
+            else _weights(np.asarray(indptr), np.asarray(followees), weights, names),
         )
         network._check_values()
         return network
@@ -69,23 +119,84 @@ class Network:
         ids: Iterable[object] | None = None,
         rates: ArrayLike | None = None,
         flags: ArrayLike | None = None,
+        weighted: bool = False,
     ) -> "Network":
-        """User i follows user j where the sparse or dense `follows[i, j]` is not zero."""
+        """The network in which user i follows user j where `follows[i, j]` is not zero.
+
+        Parameters
+        ----------
+        follows : sparse or dense matrix
+            Square.
+        opinions : array_like
+            From 0 to 1, or NaN for a user who has none.
+        ids : list, optional
+            By default the positions. They become text.
+        rates : array_like, optional
+            Posting rates; 1 by default.
+        flags : array_like, optional
+            True for a stubborn user, False for one who is not, and NaN to leave it to the rule.
+        weighted : bool, default False
+            Take the entries as the follows' weights, in place of the followees' rates.
+
+        Returns
+        -------
+        Network
+            Without repeated follows and self-follows.
+
+        Raises
+        ------
+        NetworkError
+            If the shapes disagree, an id is repeated, or a value lies outside its range.
+
+        Examples
+        --------
+        >>> Network.from_matrix([[0, 1], [0, 0]], opinions=[0.5, 1], ids=["a", "b"]).size
+        2
+        """
         matrix = sparse.csr_array(follows)
         if matrix.ndim != 2 or matrix.shape[0] != matrix.shape[1]:
             raise NetworkError(f"The matrix of follows must be square, and is {matrix.shape}.")
-        if not matrix.data.all():
+        if not matrix.data.all() or (weighted and not matrix.has_canonical_format):
             matrix = matrix.copy()
+            matrix.sum_duplicates()
             matrix.eliminate_zeros()
         return cls.from_csr(
-            matrix.indptr, matrix.indices, opinions=opinions, ids=ids, rates=rates, flags=flags
+            matrix.indptr,
+            matrix.indices,
+            opinions=opinions,
+            ids=ids,
+            rates=rates,
+            flags=flags,
+            weights=matrix.data if weighted else None,
         )
 
     @classmethod
-    def from_networkx(cls, graph: Any) -> "Network":
-        """An edge runs from follower to followee, or both ways in an undirected graph.
+    def from_networkx(cls, graph: Any, weighted: bool = False) -> "Network":
+        """The network of a NetworkX graph.
 
-        The node attributes `opinion`, `rate` (default 1) and `stubborn` are read.
+        Parameters
+        ----------
+        graph : networkx.Graph
+            An edge runs from follower to followee, or both ways in an undirected graph. The node
+            attributes `opinion`, `rate` (default 1) and `stubborn` are read.
+        weighted : bool, default False
+            Take the edge attribute `weight` (default 1) in place of the followees' rates.
+
+        Returns
+        -------
+        Network
+            Without repeated follows and self-follows.
+
+        Raises
+        ------
+        NetworkError
+            If the shapes disagree, an id is repeated, or a value lies outside its range.
+
+        Examples
+        --------
+        >>> import networkx
+        >>> Network.from_networkx(networkx.path_graph(3)).followers.tolist()
+        [1, 2, 1]
         """
         position = {node: i for i, node in enumerate(graph)}
         return cls.from_csr(
@@ -95,12 +206,23 @@ class Network:
             opinions=[value for _, value in graph.nodes(data="opinion")],
             rates=[value for _, value in graph.nodes(data="rate", default=1)],
             flags=[value for _, value in graph.nodes(data="stubborn")],
+            weights=_edge_weights(graph) if weighted else None,
         )
 
     @property
     def size(self) -> int:
         """The number of users."""
         return len(self.ids)
+
+    @cached_property
+    def weighted_follows(self) -> Product:
+        """The follows, each weighing its own weight if it has one, or else its followee's rate."""
+        if self.weights is None:
+            return Product(self.follows, self.rates)
+        follows = self.follows
+        return Product(
+            sparse.csr_array((self.weights, follows.indices, follows.indptr), follows.shape)
+        )
 
     @cached_property
     def followers(self) -> Indices:
@@ -134,11 +256,33 @@ class Network:
 
     def subnetwork(self, users: Mask | Indices) -> "Network":
         """These users, in the order given, and the follows among them."""
-        follows = self.follows[users][:, users]
+        follows = self.weighted_follows.follows[users][:, users]
         follows.sort_indices()
         return Network(
-            self.ids[users], follows, self.rates[users], self.opinions[users], self.flags[users]
+            self.ids[users],
+            follows.astype(bool, copy=False),
+            self.rates[users],
+            self.opinions[users],
+            self.flags[users],
+            None if self.weights is None else follows.data,
         )
+
+    def with_follows(self, kept: Mask) -> "Network":
+        """The same users with only some follows, marked in the order of `follows.indices`."""
+        indptr = np.r_[np.int32(0), np.cumsum(kept, dtype=np.int32)][self.follows.indptr]
+        followees = self.follows.indices[kept]
+        follows = sparse.csr_array(
+            (np.ones(len(followees), bool), followees, indptr), self.follows.shape
+        )
+        return self.changed(
+            follows=follows, weights=None if self.weights is None else self.weights[kept]
+        )
+
+    def changed(self, **fields: Any) -> "Network":
+        """The same users with other values. What is known of their ids is not worked out again."""
+        network = replace(self, **fields)
+        vars(network).update(id_ranks=self.id_ranks, position_of=self.position_of)
+        return network
 
     def _check_values(self) -> None:
         rates, opinions, flags = self.rates, self.opinions, self.flags
@@ -177,14 +321,41 @@ def _ids(ids: Iterable[object], size: int) -> NDArray[np.object_]:
     return np.array(names, dtype=object)
 
 
-def _per_user(name: str, values: ArrayLike, size: int) -> Floats:
+def _numbers(name: str, values: ArrayLike, size: int, of: str = "users") -> Floats:
     try:
         array = np.asarray(values, dtype=np.float64)
     except (TypeError, ValueError) as error:
         raise NetworkError(f"The {name} must be numbers: {error}.") from error
     if array.shape != (size,):
-        raise NetworkError(f"The {name} have shape {array.shape}, for {size:,} users.")
+        raise NetworkError(f"The {name} have shape {array.shape}, for {size:,} {of}.")
     return array
+
+
+def _edge_weights(graph: Any) -> list[float]:
+    """In the order of `graph.adj`. Of parallel edges, the last counts."""
+    edges = (data for node in graph for data in graph.adj[node].values())
+    if graph.is_multigraph():
+        edges = (list(parallel.values())[-1] for parallel in edges)
+    return [data.get("weight", 1) for data in edges]
+
+
+def _weights(
+    indptr: Indices, followees: Indices, given: ArrayLike, ids: NDArray[np.object_]
+) -> Floats:
+    """The weights of the follows that `_follows` keeps. Of a repeated follow, the last counts."""
+    weights = _numbers("weights", given, len(followees), "follows")
+    followers = np.repeat(np.arange(len(ids)), np.diff(indptr))
+    if (wrong := ~(np.isfinite(weights) & (weights > 0)) & (followers != followees)).any():
+        first = wrong.argmax()
+        raise NetworkError(
+            f"A weight must be a number above 0, and user {ids[followers[first]]!r} follows "
+            f"{ids[followees[first]]!r} with {weights[first]}."
+        )
+    pairs = followers * len(ids) + followees.astype(np.int64)
+    order = np.argsort(pairs, kind="stable")
+    last = order[np.diff(pairs[order], append=-1) != 0]
+    kept: Floats = weights[last[followers[last] != followees[last]]]
+    return kept
 
 
 def _follows(indptr: Indices, followees: Indices) -> sparse.csr_array:

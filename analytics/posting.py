@@ -7,8 +7,8 @@ from analytics.solver.compiling import compiled
 
 
 @compiled
-def alias_tables(indptr: Indices, followees: Indices, rates: Floats) -> tuple[Floats, Indices]:
-    """Walker's tables, with which a followee is drawn by rate in constant time.
+def alias_tables(indptr: Indices, followees: Indices, weights: Floats) -> tuple[Floats, Indices]:
+    """Walker's tables, with which a followee is drawn by weight in constant time.
 
     A draw takes one of the row's entries at random, then the first of that entry's two authors
     with the entry's chance, and otherwise the second.
@@ -17,14 +17,14 @@ def alias_tables(indptr: Indices, followees: Indices, rates: Floats) -> tuple[Fl
     authors = np.empty((len(followees), 2), np.int32)
     for row in range(len(indptr) - 1):
         first, end = indptr[row], indptr[row + 1]
-        total, loudest = 0.0, followees[first]
+        total, loudest = 0.0, first
         for entry in range(first, end):
-            total += rates[followees[entry]]
-            if rates[followees[entry]] > rates[loudest]:
-                loudest = followees[entry]
+            total += weights[entry]
+            if weights[entry] > weights[loudest]:
+                loudest = entry
         for entry in range(first, end):
-            chances[entry] = rates[followees[entry]] / total * (end - first)
-            authors[entry, 0], authors[entry, 1] = followees[entry], loudest
+            chances[entry] = weights[entry] / total * (end - first)
+            authors[entry, 0], authors[entry, 1] = followees[entry], followees[loudest]
         donor = first
         for entry in range(first, end):
             short = entry

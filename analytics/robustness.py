@@ -1,55 +1,45 @@
-"""How the equilibrium and the targets move when the analyst's choices do."""
+"""How the targets, or the effect of some accounts, move when the analyst's choices do."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, replace
-from functools import partial
 
 import numpy as np
 
-from analytics.choices import Checks, Goal, Search, StubbornRule
-from analytics.equilibrium import pearson
-from analytics.model import Model, assemble
-from analytics.network import Network
-from analytics.stubborn import choose_stubborn
+from analytics.choices import EVERY_CHECK, Checks, Goal, Search
+from analytics.errors import UnknownUserError
+from analytics.fit import pearson
+from analytics.impact import effect_of, impact
+from analytics.model import Model
 from analytics.targeting import Plan, optimize
+from analytics.targeting.methods import search_within
 from analytics.targeting.objectives import measure_of
+from analytics.variations import Trial, Variation, other_settings, sub_networks
+from graph.arguments import as_texts
 from graph.errors import StubbornError
 from graph.progress import Progress, silent
 
-
-@dataclass(frozen=True)
-class Variation:
-    """The analysis repeated with one thing changed. The figures are None where it has no answer.
-
-    Attributes:
-        kind: "intervals", "share", "agent-rate" or "sub-network".
-        setting: The margin, the share, the rate, or the number of the sample.
-        mean: The mean equilibrium opinion, without agents.
-        correlation: Of this equilibrium with the base one, over users solved in both.
-        before: The objective without targets; `after` is with this variation's own.
-        overlap: The share of the base picks that are made again, of those still possible.
-        retained: What those base picks gain here, as a share of what as many of this variation's
-            own picks gain.
-        problem: Why there is no answer.
-    """
-
-    kind: str
-    setting: float
-    label: str
-    stubborn: int | None = None
-    solved: int | None = None
-    mean: float | None = None
-    correlation: float | None = None
-    before: float | None = None
-    after: float | None = None
-    overlap: float | None = None
-    retained: float | None = None
-    problem: str | None = None
+_LEAST_SHARE = 0.5
 
 
 @dataclass(frozen=True)
 class Robustness:
-    """The plan as asked for, and its variations."""
+    """A plan, and its variations.
+
+    Attributes
+    ----------
+    base : Plan
+        The plan as asked for.
+    variations : tuple of Variation
+        The same search with one thing changed.
+
+    Examples
+    --------
+    >>> from analytics import gallery
+    >>> from analytics.model import build_model
+    >>> from analytics.robustness import robustness
+    >>> robustness(build_model(gallery.path()), 2).variations[0].overlap
+    1.0
+    """
 
     base: Plan
     variations: tuple[Variation, ...]
@@ -60,78 +50,204 @@ def robustness(
     k: int,
     goal: Goal = Goal(),
     search: Search = Search(),
-    checks: Checks = Checks(),
+    checks: Checks = EVERY_CHECK,
     progress: Progress = silent,
 ) -> Robustness:
-    """Choose `k` targets again for other stubborn rules, agent rates and random sub-networks.
+    """Choose targets again with one thing changed at a time.
 
-    A sub-network keeps who is stubborn, and holds at most half of the users.
+    The changes are the stubborn rule, the resistance, the agents' rate, and the network, of which
+    random parts are taken. Where stubborn flags hold, they also hold under other intervals.
+
+    Parameters
+    ----------
+    model : Model
+        From `build_model`.
+    k : int
+        How many targets to choose.
+    goal : Goal, optional
+        What the agents want.
+    search : Search, optional
+        How targets are chosen.
+    checks : Checks, optional
+        What to vary. By default, everything.
+    progress : callable, optional
+        Called with a task's name, the units done and the total.
+
+    Returns
+    -------
+    Robustness
+        The plan and its variations. One that has no answer says why.
+
+    Raises
+    ------
+    TargetError
+        If the plan itself cannot be made.
+
+    Examples
+    --------
+    >>> from analytics import gallery
+    >>> from analytics.choices import Checks
+    >>> from analytics.model import build_model
+    >>> checks = Checks(margins=(), rate_factors=2, samples=0, resistances=0.5)
+    >>> found = robustness(build_model(gallery.path()), 2, checks=checks)
+    >>> [variation.label for variation in found.variations]
+    ['resistance 0.5', 'agent rate × 2']
     """
     base = optimize(model, k, goal, search, progress=progress)
-    trials = list(_trials(model, goal, base, checks))
+    rates: list[Trial] = [
+        (
+            Variation("agent-rate", base.agent_rate * factor, f"agent rate × {factor:g}"),
+            lambda: model,
+        )
+        for factor in checks.rate_factors
+    ]
+
+    def measure(variation: Variation, varied: Model) -> Variation:
+        own = (
+            replace(goal, agent_rate=variation.setting) if variation.kind == "agent-rate" else goal
+        )
+        plan = optimize(varied, k, own, search_within(search, own, varied)[0])
+        return _with_plan(variation, base, varied, plan)
+
+    trials = [*other_settings(model, checks), *rates, *sub_networks(model, checks)]
+    return Robustness(base, _tried(model, trials, measure, progress))
+
+
+def impact_robustness(
+    model: Model, ids: Iterable[str], checks: Checks = EVERY_CHECK, progress: Progress = silent
+) -> tuple[float, tuple[Variation, ...]]:
+    """Measure the effect of some accounts again with one thing changed at a time.
+
+    Parameters
+    ----------
+    model : Model
+        From `build_model`.
+    ids : str or list of str
+        The accounts.
+    checks : Checks, optional
+        What to vary, as for `robustness`. No agent takes part, so its rate is not varied.
+    progress : callable, optional
+        Called with a task's name, the units done and the total.
+
+    Returns
+    -------
+    float
+        The mean with the accounts less the mean without them.
+    tuple of Variation
+        Each with that `effect`. A sub-network has only the accounts that fall into it.
+
+    Raises
+    ------
+    UnknownUserError
+        If an id names no user.
+    NoEquilibriumError
+        If nobody is solved without the accounts.
+
+    Examples
+    --------
+    >>> from analytics import gallery
+    >>> from analytics.model import build_model
+    >>> effect, variations = impact_robustness(build_model(gallery.path()), "s1")
+    >>> round(effect, 3), round(variations[0].effect, 3)
+    (0.5, 0.5)
+    """
+    names = as_texts(ids, "ids")
+    base = impact(model, names)
+
+    def measure(variation: Variation, varied: Model) -> Variation:
+        present = [name for name in names if name in varied.network.position_of]
+        if not present:
+            raise UnknownUserError("None of the accounts is in this sample.")
+        return replace(variation, effect=effect_of(varied, varied.network.positions(present)))
+
+    trials = [*other_settings(model, checks), *sub_networks(model, checks)]
+    return base.with_accounts - base.without_accounts, _tried(model, trials, measure, progress)
+
+
+def target_verdict(variations: Sequence[Variation]) -> str:
+    """Whether the targets hold under the other settings. Sub-networks are no setting."""
+    tried = _settings(variations)
+    worth = [(each.retained, each.label) for each in tried if each.retained is not None]
+    if not worth:
+        return "The targets could not be compared under any other setting."
+    least, label = min(worth)
+    if least < _LEAST_SHARE:
+        verdict = (
+            f"The targets depend on the settings: with {label} they gain only {least:.0%} of what "
+            "that setting's own targets gain."
+        )
+    else:
+        verdict = (
+            f"The targets hold: under each other setting they gain at least {least:.0%} of what "
+            "that setting's own targets gain."
+        )
+    if lost := [each.label for each in tried if each.possible == 0]:
+        verdict += f" With {lost[0]}, none of them is solved."
+    alike = [(each.correlation, each.label) for each in tried if each.correlation is not None]
+    if alike and min(alike)[0] < _LEAST_SHARE:
+        verdict += " The equilibrium is another one with {1} (correlation {0:.2f}).".format(
+            *min(alike)
+        )
+    means = [each.mean for each in tried if each.mean is not None]
+    return f"{verdict} The mean without agents runs from {min(means):.2f} to {max(means):.2f}."
+
+
+def effect_verdict(effect: float, variations: Sequence[Variation]) -> str:
+    """Whether an effect keeps its sign and its size under the other settings."""
+    others = [
+        (each.effect, each.label) for each in _settings(variations) if each.effect is not None
+    ]
+    if not others:
+        return "The effect could not be measured under any other setting."
+    (low, at_low), (high, at_high) = (
+        pick([(effect, "these settings"), *others]) for pick in (min, max)
+    )
+    span = f"it runs from {low:+.2g} with {at_low} to {high:+.2g} with {at_high}."
+    smallest, largest = sorted([abs(low), abs(high)])
+    if largest < 1e-7:
+        return "The accounts have no effect under any of the settings."
+    if low * high < 0 and smallest >= 1e-7:
+        return f"Not even the effect's direction holds: {span}"
+    if smallest < _LEAST_SHARE * largest:
+        return f"The effect never changes direction, but its size depends on the settings: {span}"
+    return f"The effect holds in direction and size: {span}"
+
+
+def _settings(variations: Sequence[Variation]) -> list[Variation]:
+    return [each for each in variations if each.kind != "sub-network"]
+
+
+def _tried(
+    model: Model,
+    trials: Sequence[Trial],
+    measure: Callable[[Variation, Model], Variation],
+    progress: Progress,
+) -> tuple[Variation, ...]:
+    base = np.where(model.solved, model.everyone(model.state.opinions), np.nan)
     variations = []
-    for done, (variation, build, varied_goal) in enumerate(trials):
+    for done, (variation, build) in enumerate(trials):
         progress("Variations", done, len(trials))
         try:
             varied = build()
-            plan = optimize(varied, k, varied_goal, _within(search, varied))
-            variations.append(_measured(variation, model, base, varied, plan))
+            opinions = varied.state.opinions
+            measured = replace(
+                measure(variation, varied),
+                stubborn=int(varied.stubborn.sum()),
+                solved=varied.system.size,
+                mean=float(opinions.mean()),
+                correlation=pearson(opinions, base[model.network.positions(varied.ids)])[0],
+            )
         except StubbornError as error:
-            variations.append(replace(variation, problem=str(error)))
+            measured = replace(variation, problem=str(error))
+        variations.append(measured)
     progress("Variations", len(trials), len(trials))
-    return Robustness(base, tuple(variations))
+    return tuple(variations)
 
 
-def _trials(
-    model: Model, goal: Goal, base: Plan, checks: Checks
-) -> Iterator[tuple[Variation, Callable[[], Model], Goal]]:
-    network = model.network
-    if model.rule.share is None:
-        for margin in checks.margins:
-            label = f"stubborn in [0, {margin:g}] and [{1 - margin:g}, 1]"
-            rule = StubbornRule(margin, 1 - margin)
-            yield Variation("intervals", margin, label), partial(_ruled, network, rule), goal
-    else:
-        for share in (model.rule.share * factor for factor in checks.share_factors):
-            if share < 0.5:
-                label = f"{100 * share:g}% stubborn on each side"
-                rule = StubbornRule(share=share)
-                yield Variation("share", share, label), partial(_ruled, network, rule), goal
-    for factor in checks.rate_factors:
-        rate = base.agent_rate * factor
-        variation = Variation("agent-rate", rate, f"agent rate × {factor:g}")
-        yield variation, lambda: model, replace(goal, agent_rate=rate)
-    size = min(checks.sample_size, network.size // 2)
-    for sample in range(1, checks.samples + 1):
-        variation = Variation("sub-network", sample, f"sample {sample} of {size:,} users")
-        yield variation, partial(_sampled, model, size, [checks.seed, sample]), goal
-
-
-def _ruled(network: Network, rule: StubbornRule) -> Model:
-    return assemble(network, rule, choose_stubborn(network, rule))
-
-
-def _sampled(model: Model, size: int, seed: list[int]) -> Model:
-    network = model.network
-    # Drawn by id, so that the order in which users are stored does not matter.
-    chosen = np.random.default_rng(seed).permutation(network.size)[network.id_ranks] < size
-    return assemble(network.subnetwork(chosen), model.rule, model.stubborn[chosen])
-
-
-def _within(search: Search, model: Model) -> Search:
-    """The search without the users who cannot be targeted in this model anyway."""
-    solved = set(model.ids)
-    candidates = None if search.candidates is None else solved.intersection(search.candidates)
-    return replace(search, candidates=candidates, exclude=solved.intersection(search.exclude))
-
-
-def _measured(
-    variation: Variation, model: Model, base: Plan, varied: Model, plan: Plan
-) -> Variation:
-    positions = model.network.positions(varied.ids)
-    base_opinions = np.where(model.solved, base.opinions_before, np.nan)[positions]
-    solved = set(varied.ids)
-    kept = [replace(pick, rate=plan.agent_rate) for pick in base.placements if pick.id in solved]
+def _with_plan(variation: Variation, base: Plan, varied: Model, plan: Plan) -> Variation:
+    kept = [
+        replace(pick, rate=plan.agent_rate) for pick in base.placements if varied.is_solved(pick.id)
+    ]
     overlap = retained = None
     if kept:
         overlap = len(set(kept).intersection(plan.placements)) / len(kept)
@@ -141,12 +257,9 @@ def _measured(
             retained = (value - plan.before) / own_gain
     return replace(
         variation,
-        stubborn=int(varied.stubborn.sum()),
-        solved=varied.system.size,
-        mean=float(varied.state.opinions.mean()),
-        correlation=pearson(varied.state.opinions, base_opinions)[0],
         before=plan.before,
         after=plan.after,
+        possible=len(kept),
         overlap=overlap,
         retained=retained,
     )

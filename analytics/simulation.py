@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 
 import numpy as np
+from scipy import sparse
 
 from analytics.arrays import Floats, Indices
 from analytics.choices import Dynamics
@@ -32,10 +33,38 @@ class Simulation:
 def simulate(
     model: Model, dynamics: Dynamics = Dynamics(), progress: Progress = silent
 ) -> Simulation:
-    """At each step t, every solved user reads one post Y and moves to (1 - ω(t))·θ + ω(t)·Y.
+    """Run the paper's dynamics, of which the equilibrium is the limit.
 
-    The post's author is a followee, drawn in proportion to the rates. Opinions tend to the
-    equilibrium for ½ < δ ≤ 1, keep fluctuating at δ = 0, and stop short of it for δ > 1.
+    At each step t, every solved user reads one post Y and moves to (1 - ω(t))·θ + ω(t)·Y. The
+    post's author is a followee, drawn in proportion to the follows' weights, or under resistance
+    the reader's own first opinion. Opinions tend to the equilibrium for ½ < δ ≤ 1, keep fluctuating
+    at δ = 0, and stop short of it for δ > 1.
+
+    Parameters
+    ----------
+    model : Model
+        From `build_model`.
+    dynamics : Dynamics, optional
+        The steps, the weights ω, the noise and the seed.
+    progress : callable, optional
+        Called with a task's name, the units done and the total.
+
+    Returns
+    -------
+    Simulation
+        The opinions' statistics at some 60 checkpoints.
+
+    Raises
+    ------
+    ConvergenceError
+        If the equilibrium cannot be proven accurate.
+
+    Examples
+    --------
+    >>> from analytics import gallery
+    >>> from analytics.model import build_model
+    >>> round(simulate(build_model(gallery.path(3))).equilibrium_mean, 6)
+    0.5
     """
     from analytics import posting
 
@@ -46,8 +75,11 @@ def simulate(
     limit = model.everyone(model.state.opinions)[order][solved]
     start = np.nan_to_num(network.opinions, nan=0.5) if dynamics.start is None else dynamics.start
     opinions = np.where(solved, start, network.opinions)
-    feeds = network.follows[solved]
-    tables = posting.alias_tables(feeds.indptr, feeds.indices, network.rates)
+    # Resistance is one more followee for each reader, who holds the reader's own opinion for good.
+    own = sparse.diags_array(model.own_weights[model.places[order[solved]]]).tocsr()
+    feeds = sparse.hstack([network.weighted_follows.matrix[solved], own], format="csr")
+    opinions = np.r_[opinions, network.opinions[solved]]
+    tables = posting.alias_tables(feeds.indptr, feeds.indices, feeds.data)
     readers = np.flatnonzero(solved)
     random = np.random.default_rng(dynamics.seed)
     stride = max(1, _READS_AT_ONCE // len(readers))
@@ -63,11 +95,11 @@ def simulate(
             )
             done += len(times)
             progress("Simulating", done, dynamics.steps)
-        now = opinions[solved]
+        now = opinions[readers]
         history.append((now.mean(), now.var(), np.sqrt(np.mean((now - limit) ** 2))))
 
     final = np.full(model.network.size, np.nan)
-    final[order] = opinions
+    final[order] = opinions[: len(order)]
     means, variances, distances = np.array(history).T
     return Simulation(
         steps, means, variances, distances, final, float(limit.mean()), float(limit.var())

@@ -2,17 +2,20 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
-from functools import cached_property
 
 import numpy as np
 
 from analytics.arrays import Floats, Indices
+from analytics.caching import cached_property
 from analytics.errors import ConvergenceError
 from analytics.solver.bounds import ColumnSums, column_sums, plain_error_bound, sharp_error_bound
-from analytics.solver.system import ACCURACY, EPSILON, System
+from analytics.solver.system import EPSILON, System
 
 ERROR_LIMIT = 1e-8
-"""No equilibrium is returned unless each opinion is proven to be this close."""
+"""No equilibrium is returned unless each opinion is proven to be this close.
+
+Only a resample, of which a range is all that is shown, asks its system for less.
+"""
 
 THRESHOLD_MARGIN = 1e-9
 """An opinion this close to a threshold is not above it."""
@@ -22,7 +25,7 @@ THRESHOLD_MARGIN = 1e-9
 class State:
     """A `solution` of M·θ = `pull`, with no entry further than `error_bound` from the exact one.
 
-    `span` holds the lowest and the highest opinion of the stubborn users and agents.
+    `span` holds the lowest and the highest opinion that is held, by a user or an agent.
     """
 
     system: System
@@ -70,17 +73,18 @@ def solve_state(
     system: System, pull: Floats, span: tuple[float, float], guess: Floats | None = None
 ) -> State:
     """Solve for the equilibrium and prove its accuracy. A `guess` that passes the proof stands."""
+    limit = max(ERROR_LIMIT, 10 * system.accuracy)
     if guess is not None:
         # With a long horizon, no solve could get much below the rounding of the opinions.
-        enough = min(max(5 * ACCURACY, 50 * EPSILON * system.horizon), ERROR_LIMIT)
+        enough = min(max(5 * system.accuracy, 50 * EPSILON * system.horizon), limit)
         if (bound := plain_error_bound(system, pull, guess)) <= enough:
             return State(system, pull, span, guess, bound)
     solution = system.solve(pull, guess)
     bound = plain_error_bound(system, pull, solution)
-    if not bound <= ERROR_LIMIT:
+    if not bound <= limit:
         with np.errstate(all="ignore"):
             bound = sharp_error_bound(system, pull, solution)
-    if not bound <= ERROR_LIMIT:
+    if not bound <= limit:
         raise ConvergenceError(f"the error could be as large as {bound:.0e}")
     return State(system, pull, span, solution, bound)
 

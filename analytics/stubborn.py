@@ -22,13 +22,20 @@ def share_hint() -> str:
     return f"{setting('stubborn_share', 0.1)} takes the most extreme tenth of users on each side"
 
 
+def resistance_hint() -> str:
+    """The way out of a network in which few users hear a stubborn one."""
+    return f"With {setting('resistance', 0.5)}, everyone who has an opinion is covered"
+
+
 def interval_settings() -> str:
     """The two settings of the stubborn intervals, for a message."""
     return f"{setting('stubborn_below')} and {setting('stubborn_above')}"
 
 
-def choose_stubborn(network: Network, rule: StubbornRule) -> Mask:
-    """The stubborn users, of whom there is at least one. Each of them has an opinion."""
+def choose_stubborn(
+    network: Network, rule: StubbornRule, required: bool = True, quiet: bool = False
+) -> Mask:
+    """The stubborn users, each of whom has an opinion. If `required`, there is at least one."""
     opinions = network.opinions
     if np.isnan(opinions).all():
         raise NoEquilibriumError(
@@ -36,24 +43,31 @@ def choose_stubborn(network: Network, rule: StubbornRule) -> Mask:
             f"opinions from tweets: {action('label')}, {action('train')}, then {action('score')}."
         )
     if rule.share is not None:
-        return _by_share(network, rule.share)
+        return _by_share(network, rule.share, quiet)
     below, above = rule.edges
-    stubborn = (opinions <= below + _ROUNDING) | (opinions >= above - _ROUNDING)
+    stubborn = in_intervals(network, rule)
     cause = f"no opinion is at most {below:g} or at least {above:g}"
     if rule == StubbornRule() and not np.isnan(network.flags).all():
         if stubborn.any():
             cause = "everyone with an extreme opinion is flagged as not stubborn"
-        stubborn = _by_flag(network, stubborn)
-    if not stubborn.any():
+        stubborn = by_flag(network, stubborn, quiet)
+    if required and not stubborn.any():
         raise NoEquilibriumError(
             f"No user is stubborn: {cause} (opinions run from {np.nanmin(opinions):.3g} to "
             f"{np.nanmax(opinions):.3g}). Choose {interval_settings()}, or a "
-            f"share: {share_hint()}."
+            f"share: {share_hint()}. {resistance_hint()}, and nobody needs to be stubborn."
         )
     return stubborn
 
 
-def _by_flag(network: Network, extreme: Mask) -> Mask:
+def in_intervals(network: Network, rule: StubbornRule) -> Mask:
+    """The users whose opinion lies in one of the rule's two intervals."""
+    below, above = rule.edges
+    return (network.opinions <= below + _ROUNDING) | (network.opinions >= above - _ROUNDING)
+
+
+def by_flag(network: Network, extreme: Mask, quiet: bool) -> Mask:
+    """The users flagged as stubborn, and the `extreme` ones who have no flag."""
     flagged = network.flags == 1
     if (blank := flagged & np.isnan(network.opinions)).any():
         raise NoEquilibriumError(
@@ -62,7 +76,7 @@ def _by_flag(network: Network, extreme: Mask) -> Mask:
             f"{action('score')}, or set the flags aside: {share_hint()}."
         )
     added = extreme & np.isnan(network.flags)
-    if added.any():
+    if added.any() and not quiet:
         log.info(
             "Stubborn users: %d by their own flag, and %d without a flag by their extreme opinion.",
             flagged.sum(),
@@ -72,7 +86,7 @@ def _by_flag(network: Network, extreme: Mask) -> Mask:
     return stubborn
 
 
-def _by_share(network: Network, share: float) -> Mask:
+def _by_share(network: Network, share: float, quiet: bool) -> Mask:
     opinions = network.opinions
     known = opinions[~np.isnan(opinions)]
     if known.min() == known.max():
@@ -88,7 +102,7 @@ def _by_share(network: Network, share: float) -> Mask:
         stubborn[side] = True
         edge = opinions[side[-1]]
         tied = opinions == edge
-        if not stubborn[tied].all():
+        if not (quiet or stubborn[tied].all()):
             log.warning(
                 "The share ends among %d users of opinion %.3g. The %d with the smallest ids are "
                 "stubborn. To treat them alike, use %s.",

@@ -34,6 +34,13 @@ Against = Annotated[
         help="Hold this run's agents in place. Its settings and the opposite goal become defaults.",
     ),
 ]
+Users = Annotated[
+    list[str] | None, typer.Option("--user", metavar="ID", help="An id or a handle; repeatable.")
+]
+Bots = Annotated[bool, typer.Option("--bots", help="Every user flagged as a bot.")]
+Listed = Annotated[
+    Path | None, typer.Option("--from", metavar="FILE", help="A file that lists ids or handles.")
+]
 Top = Annotated[int, typer.Option(min=1, metavar="N", help="How many users to list.")]
 Seed = Annotated[int, typer.Option(metavar="N", help="The same seed gives the same result.")]
 

@@ -9,6 +9,7 @@ from cli.output import say, show_table
 from stubborn import wording
 
 if TYPE_CHECKING:
+    from graph.basis import Basis
     from graph.runs import Run
 
 
@@ -21,17 +22,35 @@ def show_accounts(
     show_table([columns[i] for i in filled], ([row[i] for i in filled] for row in rows), title)
 
 
+def show_grounds(basis: Basis | None) -> None:
+    """Print whom a result covers, and how well the model fits."""
+    for line in wording.grounds(basis) if basis else ():
+        say(line)
+
+
 def show_run(run: Run) -> None:
     """Print a run's targets and what they achieve."""
     show_accounts(
-        ["Rank", "Id", "Handle", "Agent", "Value", "Gain", "Helps"],
-        ((t.rank, t.id, t.handle, t.agent, t.value, t.gain, t.helps) for t in run.targets),
+        ["Rank", "Id", "Handle", "Agent", "Value", "Gain", "Helps", "Chosen again"],
+        (
+            (
+                t.rank,
+                t.id,
+                t.handle,
+                t.agent,
+                t.value,
+                t.gain,
+                t.helps,
+                t.chosen if t.chosen is None else wording.percent(t.chosen),
+            )
+            for t in run.targets
+        ),
         f"Targets of {run.id}" if run.id else "",
     )
     say(wording.finding(run), "bold")
     for remark in wording.remarks(run):
         say(remark)
-    say(f"Users: {wording.settings(run.basis)['Users']}.")
+    show_grounds(run.basis)
     if files := run.basis.unfinished_loads:
         say(f"Partial data: the load of {wording.file_names(files)} had not finished.", "yellow")
     if run.stale:

@@ -15,7 +15,8 @@ class Basis(ScopeOptions, RuleOptions):
     """The options that made a network of the data, the data's state, and that network's size.
 
     A result is stale once the topic's revision is no longer `revision`. `unfinished_loads`
-    names the files of which the topic held only a part.
+    names the files of which the topic held only a part. `fit` says in a sentence how well the
+    model fits, and `warnings` what else a reader must know.
     """
 
     revision: int
@@ -27,6 +28,8 @@ class Basis(ScopeOptions, RuleOptions):
     solved: int
     unreachable: int
     unfinished_loads: tuple[str, ...] = ()
+    fit: str | None = None
+    warnings: tuple[str, ...] = ()
 
     @classmethod
     def of(cls, properties: Mapping[str, Any]) -> Self:

@@ -21,6 +21,8 @@ DEFAULT_BELOW = 0.1
 DEFAULT_ABOVE = 0.9
 DEFAULT_THRESHOLD = 0.5
 
+_RANGED = ("equilibrium", "optimize", "what-if", "impact")
+
 
 def number(value: object, name: str) -> float:
     """Any real number. Like the readers below, it takes a value and the name of its setting."""
@@ -43,6 +45,13 @@ def count(value: object, name: str) -> int:
     return found
 
 
+def natural(value: object, name: str) -> int:
+    """A whole number, 0 or more."""
+    if (found := whole(value, name)) < 0:
+        raise UsageError(f"{setting(name)} must be 0 or more, and is {value}.")
+    return found
+
+
 def positive(value: object, name: str) -> float:
     """A finite number above 0."""
     if not 0 < (found := number(value, name)) < math.inf:
@@ -54,6 +63,13 @@ def fraction(value: object, name: str) -> float:
     """A number from 0 to 1."""
     if not 0 <= (found := number(value, name)) <= 1:
         raise UsageError(f"{setting(name)} must lie between 0 and 1, and is {value}.")
+    return found
+
+
+def below_one(value: object, name: str) -> float:
+    """A number from 0 up to, but not including, 1."""
+    if not 0 <= (found := number(value, name)) < 1:
+        raise UsageError(f"{setting(name)} must be at least 0 and below 1, and is {value}.")
     return found
 
 
@@ -157,6 +173,22 @@ class ScopeOptions(_Options):
     min_tweets: int = option(1, count, "Tweets a user needs, if no rate was given.", metavar="N")
     retweets_as_follows: bool = option(
         False, switch, "Let retweets stand in for follows.", off_flag="--stored-follows"
+    )
+    resistance: float = option(
+        0.0,
+        below_one,
+        "The share of attention that users give their own opinion.",
+        metavar="R",
+        shown_default=0,
+    )
+    weighted: bool = option(
+        False, switch, "A follow weighs its own weight, or its number of retweets."
+    )
+    resamples: int = option(
+        0, natural, "Give ranges from this many redrawings of the data.", metavar="N", only=_RANGED
+    )
+    seed: int = option(
+        0, natural, "The same seed gives the same ranges.", metavar="N", only=_RANGED
     )
 
 

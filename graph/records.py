@@ -201,7 +201,25 @@ class Deletion:
 
 @dataclass(frozen=True, slots=True)
 class AccountDeletion:
-    """An account that its platform has deleted. It is forgotten, with its tweets and follows."""
+    """An account that its platform has deleted. It is forgotten, with its tweets and follows.
+
+    Parameters
+    ----------
+    account_id : str
+        The account.
+
+    Examples
+    --------
+    >>> from graph.records import User
+    >>> from graph.topic import open_topic
+    >>> from ingest.load import load
+    >>> with open_topic("brexit") as topic:
+    ...     load(topic, User("1")).users
+    ...     _ = load(topic, AccountDeletion("1"))
+    ...     load(topic, User("1")).users
+    1
+    0
+    """
 
     account_id: str
 

@@ -26,7 +26,7 @@ UNWIND $targets AS target
 MATCH (u:User {{topic: $topic, id: target.id}}) USING INDEX SEEK u:User(topic, id)
 CREATE (r)-[:CHOSE]->(:Target {{
     topic: $topic, rank: target.rank, agent: target.agent, value: target.value,
-    gain: target.gain, helps: target.helps
+    gain: target.gain, helps: target.helps, chosen: target.chosen
 }})-[:AIMS_AT]->(u)
 """
 _RETURN_RUNS = """
@@ -61,7 +61,10 @@ CALL (u) {{
 
 @dataclass(frozen=True)
 class Target:
-    """A user who is to follow an agent, and the objective's `value` once they do."""
+    """A user who is to follow an agent, and the objective's `value` once they do.
+
+    `chosen` is the share of resamples whose own search makes this pick.
+    """
 
     rank: int
     id: str
@@ -71,6 +74,7 @@ class Target:
     helps: bool
     handle: str | None = None
     name: str | None = None
+    chosen: float | None = None
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -92,6 +96,7 @@ class Outcome:
     """The objective before and after the targets, and with no agents at all (`undisturbed`).
 
     No k targets could pass `cap`. The histograms count solved users in equal bins from 0 to 1.
+    `interval` is the range of the targets' gain over the `answered` resamples.
     """
 
     before: float
@@ -103,6 +108,8 @@ class Outcome:
     error_bound: float
     histogram_before: tuple[int, ...]
     histogram_after: tuple[int, ...]
+    interval: tuple[float, float] | None = None
+    answered: int = 0
 
 
 @dataclass(frozen=True)

@@ -8,7 +8,7 @@ import numpy as np
 
 from graph.arguments import as_text, as_texts
 from graph.errors import UsageError
-from graph.records import Deletion, Following, Follows, Tweet, User
+from graph.records import AccountDeletion, Deletion, Following, Follows, Tweet, User
 from ingest.problems import Item
 
 _TEXTS: dict[type, tuple[str, ...]] = {
@@ -16,6 +16,7 @@ _TEXTS: dict[type, tuple[str, ...]] = {
     Tweet: ("id", "author", "text"),
     Following: ("follower",),
     Deletion: ("tweet_id",),
+    AccountDeletion: ("account_id",),
 }
 _OPTIONAL_TEXTS: dict[type, tuple[str, ...]] = {
     User: ("handle", "name", "description"),

@@ -18,6 +18,9 @@ from analytics.impact import impact as impact
 from analytics.impact import rank_removals as rank_removals
 from analytics.model import build_model as build_model
 from analytics.network import Network as Network
+from analytics.resampling import Evidence as Evidence
+from analytics.resampling import Resampler as Resampler
+from analytics.robustness import impact_robustness as impact_robustness
 from analytics.robustness import robustness as robustness
 from analytics.simulation import simulate as simulate
 from analytics.targeting import compare as compare

@@ -14,16 +14,21 @@ from analytics.study.scope import goal_of, scope_of
 from graph.options import ScopeOptions, options_of
 
 if TYPE_CHECKING:
-    from analytics.study.results import Effect
+    from analytics.study.results import Effect, EffectSensitivity, Summary
+    from analytics.variations import Variation
     from graph.basis import Basis
     from graph.jobs import JobRun
     from graph.runs import Run
 
 DEFAULT_TOPIC = "default"
 ROBUSTNESS_KEY = (
-    "Correlation: of this equilibrium with the original one. Same: the share of the original "
-    "targets that are chosen again. Kept: what the original targets gain here, as a share of what "
-    "targets chosen afresh gain."
+    "Correlation: of this equilibrium with the original one. Same: of the original targets who are "
+    "still solved here, how many are chosen again. Kept: what those targets gain here, as a share "
+    "of what as many targets chosen afresh gain."
+)
+EFFECT_KEY = (
+    "Correlation: of this equilibrium with the original one. Effect: the mean with the accounts "
+    "less the mean without them. A sample holds only some of the accounts."
 )
 
 _DECIMALS = 4
@@ -107,6 +112,30 @@ def stubborn_rule(basis: Basis) -> str:
     )
 
 
+def noise_range(subject: str, low: str, high: str, resamples: int) -> str:
+    """A range, with what it does and does not cover."""
+    return (
+        f"In nine of ten redrawings of the data ({resamples:,} were made), {subject} lies between "
+        f"{low} and {high}. That range covers noise in the data, not the model being wrong."
+    )
+
+
+def equilibrium_findings(found: Summary) -> list[str]:
+    """The mean, its range if there is one, and the fit."""
+    mean = f"The mean opinion of {counted(found.solved, 'solved user')} is {figure(found.mean)}."
+    if not found.interval:
+        return [mean, found.verdict]
+    low, high = map(figure, found.interval)
+    return [mean, noise_range("it", low, high, found.answered), found.verdict]
+
+
+def picks_again(variation: Variation) -> str:
+    """How many of the original targets a variation chooses again, out of those that it could."""
+    if variation.overlap is None or not variation.possible:
+        return percent(variation.overlap)
+    return f"{round(variation.overlap * variation.possible):,} of {variation.possible:,}"
+
+
 def finding(run: Run) -> str:
     """What a run's targets do."""
     goal, outcome = goal_of(run), run.outcome
@@ -125,6 +154,9 @@ def remarks(run: Run) -> list[str]:
     """What a reader of the finding should know too."""
     goal, asked, outcome = goal_of(run), run.parameters, run.outcome
     notes = []
+    if outcome.interval:
+        low, high = (amount(goal, end, signed=True) for end in outcome.interval)
+        notes.append(noise_range("the gain of these targets", low, high, outcome.answered))
     if asked.against:
         notes.append(_countering(run))
     if outcome.cap is not None:
@@ -179,12 +211,40 @@ def parameters(run: Run) -> dict[str, str]:
     return facts | settings(run.basis)
 
 
+def grounds(basis: Basis) -> list[str]:
+    """Whom a result covers, and how well the model fits."""
+    resistance = f", with resistance {basis.resistance:g}" * bool(basis.resistance)
+    weights = ", by the follows' weights" * basis.weighted
+    return [f"Users: {settings(basis)['Users']}{resistance}{weights}.", *filter(None, [basis.fit])]
+
+
+def assessed(effect: Effect | EffectSensitivity) -> str:
+    """The accounts whose effect was measured."""
+    return counted(effect.accounts, "flagged bot" if effect.bots else "assessed account")
+
+
+def impact_remarks(effect: Effect) -> list[str]:
+    """The range of an effect, and how it compares with its placebo."""
+    if not effect.interval:
+        return []
+    low, high = effect.interval
+    notes = [noise_range("the effect", figure(low, True), figure(high, True), effect.answered)]
+    if not effect.placebo:
+        return [*notes, "There is no placebo: too few other accounts could be removed instead."]
+    least, most = effect.placebo
+    standing = "stands clear of" if low > most or high < least else "overlaps"
+    return [
+        *notes,
+        f"As many other accounts, alike in followers and rate, have an effect between "
+        f"{figure(least, True)} and {figure(most, True)}. The range {standing} this placebo.",
+    ]
+
+
 def impact_finding(effect: Effect) -> str:
     """What some accounts do to the mean."""
     shift = figure(effect.with_accounts - effect.without_accounts, signed=True)
-    accounts = counted(effect.accounts, "flagged bot" if effect.bots else "assessed account")
     return (
-        f"The mean opinion is {figure(effect.with_accounts)} with the {accounts} and "
+        f"The mean opinion is {figure(effect.with_accounts)} with the {assessed(effect)} and "
         f"{figure(effect.without_accounts)} without: an effect of {shift} on "
         f"{counted(effect.compared, 'user')}."
     )

@@ -55,7 +55,8 @@ def database(temporary_home):
 
 @pytest.fixture
 def new_topic(database):
-    return lambda: Topic(database, f"test-{uuid.uuid4().hex[:12]}")
+    # Long enough that no other test's topic is offered as the near name.
+    return lambda: Topic(database, f"test-{uuid.uuid4().hex}")
 
 
 @pytest.fixture

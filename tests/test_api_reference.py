@@ -15,12 +15,6 @@ from tests.releases.surface import public_names
 
 PROJECT = Path(__file__).parents[1]
 NAMES = front_door_names() | public_names()
-# The modules whose docstrings are still to be written.
-UNFINISHED = (
-    *("analytics.centrality", "analytics.equilibrium", "analytics.gallery", "analytics.impact"),
-    *("analytics.model", "analytics.network", "analytics.robustness", "analytics.simulation"),
-    *("analytics.targeting", "graph.records"),
-)
 
 
 def parameters_of(thing):
@@ -55,11 +49,7 @@ def gaps(thing):
 
 
 def test_every_public_function_and_class_has_a_full_docstring():
-    lacking = {
-        name: found
-        for name, thing in NAMES.items()
-        if not thing.__module__.startswith(UNFINISHED) and (found := gaps(thing))
-    }
+    lacking = {name: found for name, thing in NAMES.items() if (found := gaps(thing))}
     assert lacking == {}
 
 

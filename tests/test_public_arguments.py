@@ -23,6 +23,7 @@ from analytics import gallery, impact, targeting
 from analytics.choices import Goal, Method, Objective, Placement, Search
 from analytics.model import build_model
 from analytics.network import Network
+from analytics.robustness import impact_robustness
 from analytics.study import comparison, defence, targets
 from analytics.study.accounts import Accounts
 from cli import pipeline
@@ -275,6 +276,10 @@ CASES = {
     (Network.from_matrix, "ids"): (network_ids, texts("12")),
     (targeting.what_if, "targets"): (lambda _, v: picks(targeting.what_if(MODEL, v)), TARGETS),
     (impact.impact, "ids"): (lambda _, v: impact.impact(MODEL, v).moved, texts("12")),
+    (impact_robustness, "ids"): (
+        lambda _, v: impact_robustness(MODEL, v),
+        texts("12"),
+    ),
     (impact.rank_removals, "among"): (
         lambda _, v: impact.rank_removals(MODEL, among=v),
         texts(STUBBORN),
@@ -323,11 +328,7 @@ def test_every_public_argument_that_takes_text_has_a_case():
 
 
 @pytest.mark.parametrize("key", CASES, ids=name_of)
-def test_each_spelling_gives_the_same_and_nonsense_is_refused(
-    key, topics, tmp_path, monkeypatch, request
-):
-    if key[0] is AccountDeletion:
-        request.applymarker(pytest.mark.xfail(reason="ingest/records.py lacks it", strict=True))
+def test_each_spelling_gives_the_same_and_nonsense_is_refused(key, topics, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     for name, content in FILES.items():
         Path(name).write_text(content)

@@ -15,7 +15,7 @@ _LAST_RISE = 0.01
 
 def plain_error_bound(system: System, pull: Floats, opinions: Floats) -> float:
     """A bound on the largest error of `opinions`, from one residual."""
-    residual, rounding = system.residual(pull, opinions, ACCURACY / system.horizon)
+    residual, rounding = system.residual(pull, opinions, system.accuracy / system.horizon)
     return system.horizon * float((np.abs(residual) + rounding).max())
 
 
@@ -57,7 +57,7 @@ class ColumnSums:
         return self.values / (1 - self.slack)
 
 
-def column_sums(system: System, accuracy: float = ACCURACY) -> ColumnSums:
+def column_sums(system: System, accuracy: float = 0) -> ColumnSums:
     """s, from one transposed solve."""
     values = system.sums(accuracy)
     if system.direct:

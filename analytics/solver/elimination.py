@@ -6,12 +6,12 @@ small. If it is not, a multigrid cycle stands in for its inverse, which makes a 
 """
 
 from dataclasses import dataclass
-from functools import cached_property
 
 import numpy as np
 from scipy import sparse
 
 from analytics.arrays import Floats, Indices, Mask, scaled
+from analytics.caching import cached_property
 from analytics.errors import ConvergenceError
 from analytics.solver.dense import DENSE_LIMIT, inverse
 from analytics.solver.multigrid import Multigrid

@@ -2,11 +2,11 @@
 
 import threading
 from enum import IntEnum
-from functools import cached_property
 
 import numpy as np
 
 from analytics.arrays import Floats, scaled
+from analytics.caching import cached_property
 from analytics.solver.elimination import SMALL, Elimination
 from analytics.solver.multigrid import Multigrid
 from analytics.solver.product import Product

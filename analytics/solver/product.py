@@ -1,13 +1,13 @@
 """The matrix W of weighted follows, and products with it."""
 
 from collections.abc import Callable
-from functools import cached_property
 from itertools import pairwise
 
 import numpy as np
 from scipy import sparse
 
 from analytics.arrays import Floats, Indices, empty_like, scaled
+from analytics.caching import cached_property
 from analytics.solver import threads
 
 COMPILED_FROM = 500_000

@@ -42,11 +42,17 @@ class System:
 
     A user's `anchor` is any further weight on the diagonal, such as that of their follows of
     stubborn users and agents. Their total, in D, is that plus their row of W. Solves iterate on
-    I - P, where P = D⁻¹W.
+    I - P, where P = D⁻¹W, and aim at `accuracy`.
     """
 
-    def __init__(self, product: Product, anchors: Floats, start: WarmStart | None = None) -> None:
-        start = start or WarmStart()
+    def __init__(
+        self,
+        product: Product,
+        anchors: Floats,
+        start: WarmStart | None = None,
+        accuracy: float = ACCURACY,
+    ) -> None:
+        start, self.accuracy = start or WarmStart(), accuracy
         self.product, self.anchors, self.size = product, anchors, len(anchors)
         self.totals: Floats = anchors + product.row_sums
         self.preconditioner = Preconditioner(product, anchors, start.kind, start.visits)
@@ -96,24 +102,28 @@ class System:
 
     def anchored(self, added: Floats) -> "System":
         """The system with these weights added to the diagonal."""
-        system = System(self.product, self.anchors + added, self.warm_start())
+        system = System(self.product, self.anchors + added, self.warm_start(), self.accuracy)
         if self.horizon <= _LONGEST_HORIZON_KEPT:
             system._horizon = self.horizon  # More anchors can only shorten it.
         return system
 
-    def solve(self, rhs: Floats, start: Floats | None = None, accuracy: float = ACCURACY) -> Floats:
+    def solve(self, rhs: Floats, start: Floats | None = None) -> Floats:
         """Z·rhs, for a vector or a block of `LANES` columns."""
-        tolerance = accuracy / self.horizon
+        tolerance = self.accuracy / self.horizon
         return self._solve(rhs, start, lambda sizes: tolerance * sizes)
 
     def solve_transposed(
-        self, rhs: Floats, accuracy: float = ACCURACY, start: Floats | None = None
+        self, rhs: Floats, accuracy: float = 0, start: Floats | None = None
     ) -> Floats:
-        """Zᵀ·rhs for a vector. It guides searches, which allow for its residual."""
-        _ = self.horizon
-        return self._solve(rhs, start, lambda _: accuracy * column_sizes(rhs), transposed=True)
+        """Zᵀ·rhs for a vector. It guides searches, which allow for its residual.
 
-    def sums(self, accuracy: float = ACCURACY) -> Floats:
+        A rougher `accuracy` than the system's own may be asked for.
+        """
+        _ = self.horizon
+        tolerance = max(accuracy, self.accuracy) * column_sizes(rhs)
+        return self._solve(rhs, start, lambda _: tolerance, transposed=True)
+
+    def sums(self, accuracy: float = 0) -> Floats:
         """s = Zᵀ1, which also gives the multigrid its best weights."""
         visits = self.warm_start().visits
         start = None if visits is None else visits / self.totals

@@ -2,9 +2,11 @@
 
 import os
 import threading
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from concurrent.futures import CancelledError, ThreadPoolExecutor, wait
+from contextvars import copy_context
 from functools import cache
+from itertools import chain
 from typing import TypeVar
 
 Item = TypeVar("Item")
@@ -22,10 +24,27 @@ def available() -> int:
     return os.cpu_count() or 1
 
 
-def parallel_map(work: Callable[[Item], Result], items: Sequence[Item]) -> list[Result]:
-    """`work` on each item, the first in this thread. If one fails, the others are cancelled."""
-    if len(items) < 2 or available() < 2:
-        return [work(item) for item in items]
+def parallel_map(
+    work: Callable[[Item], Result],
+    items: Sequence[Item],
+    most_threads: int | None = None,
+    report: Callable[[int], None] = lambda done: None,
+) -> list[Result]:
+    """`work` on each item, the first in this thread. If one fails, the others are cancelled.
+
+    `report` is called in this thread with the number of results so far.
+    """
+
+    def gather(results: Iterable[Result]) -> list[Result]:
+        gathered = []
+        for result in results:
+            gathered.append(result)
+            report(len(gathered))
+        return gathered
+
+    count = min(available(), most_threads or available())
+    if len(items) < 2 or count < 2:
+        return gather(map(work, items))
     cancelled = threading.Event()
 
     def share(item: Item) -> Result:
@@ -36,10 +55,11 @@ def parallel_map(work: Callable[[Item], Result], items: Sequence[Item]) -> list[
         finally:
             _this_thread.cancelled = None
 
-    pool = _pool(os.getpid(), available())
-    pending = [pool.submit(share, item) for item in items[1:]]
+    pool = _pool(os.getpid(), count)
+    # The context holds the spelling of settings in messages.
+    pending = [pool.submit(copy_context().run, share, item) for item in items[1:]]
     try:
-        return [share(items[0]), *(future.result() for future in pending)]
+        return gather(chain([share(items[0])], (future.result() for future in pending)))
     finally:
         cancelled.set()
         wait(pending)

@@ -87,6 +87,11 @@ def covered_ids(topic: Topic, study: Study, accounts: Accounts) -> list[str]:
     return covered
 
 
+def are_the_bots(study: Study, ids: Collection[str]) -> bool:
+    """Whether these are just the users that the input flagged as bots."""
+    return set(ids) == set(study.model.network.ids[study.bots])
+
+
 def resolve_search(topic: Topic, study: Study, search: Search) -> Search:
     """The search with ids for handles, and without the accounts that the network lacks."""
     exclude = _known(topic, search.exclude, "exclusions") & study.model.network.position_of.keys()

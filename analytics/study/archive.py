@@ -10,6 +10,7 @@ from analytics.study.loading import Study
 from analytics.study.results import (
     Comparison,
     Effect,
+    EffectSensitivity,
     Ranking,
     Removals,
     Result,
@@ -27,6 +28,7 @@ _NAMES: dict[type[Result], str] = {
     Comparison: "compare",
     Sensitivity: "robustness",
     Effect: "impact",
+    EffectSensitivity: "impact-robustness",
     Removals: "removals",
 }
 
@@ -42,14 +44,17 @@ def keep(
 
     `accounts` are the ids that it holds.
     """
-    result = replace(result, unfinished_loads=study.basis.unfinished_loads)
+    basis = study.basis
+    result = replace(
+        result, unfinished_loads=basis.unfinished_loads, fit=basis.fit, warnings=basis.warnings
+    )
     name = _NAMES[type(result)]
     if isinstance(result, Comparison):
         name += f":{result.goal.objective}"
     content = {key: value for key, value in asdict(result).items() if key != "basis"}
     text = json.dumps(content, default=lambda number: number.item())
-    save_analysis(topic, name, study.basis, text, set(accounts), values)
-    return replace(result, basis=study.basis)
+    save_analysis(topic, name, basis, text, set(accounts), values)
+    return replace(result, basis=basis)
 
 
 def kept(topic: Topic, kind: type[R]) -> list[Analysis[R]]:

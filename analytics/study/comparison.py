@@ -4,13 +4,13 @@ from collections.abc import Iterable
 
 from analytics import robustness as checking
 from analytics import targeting
-from analytics.choices import Checks, Goal, Objective, Search
+from analytics.choices import EVERY_CHECK, Checks, Goal, Objective, Search
 from analytics.model import Model
 from analytics.store import Topic
-from analytics.study.accounts import resolve_search
+from analytics.study.accounts import Accounts, are_the_bots, covered_ids, resolve_search
 from analytics.study.archive import keep
 from analytics.study.loading import load_study
-from analytics.study.results import Comparison, Curve, Sensitivity
+from analytics.study.results import Comparison, Curve, EffectSensitivity, Sensitivity
 from analytics.study.scope import Scope
 from graph.arguments import as_each, as_settings
 from graph.progress import Progress, silent
@@ -90,7 +90,7 @@ def robustness(
     k: int = 10,
     goal: Goal = Goal(),
     search: Search = Search(),
-    checks: Checks = Checks(),
+    checks: Checks = EVERY_CHECK,
     scope: Scope = Scope(),
     progress: Progress = silent,
 ) -> Sensitivity:
@@ -125,7 +125,7 @@ def robustness(
 
     Examples
     --------
-    >>> from analytics.choices import Checks
+    >>> from analytics.choices import EVERY_CHECK, Checks
     >>> from graph.topic import open_topic
     >>> with open_topic("demo") as topic:
     ...     found = robustness(topic, 2, checks=Checks(samples=1))
@@ -137,5 +137,57 @@ def robustness(
     search = resolve_search(topic, study, search)
     found = checking.robustness(study.model, k, goal, search, checks, progress)
     base = found.base
-    result = Sensitivity(base.goal, search.method, k, base.before, base.after, found.variations)
+    verdict = checking.target_verdict(found.variations)
+    result = Sensitivity(
+        base.goal, search.method, k, base.before, base.after, found.variations, verdict
+    )
     return keep(topic, study, result)
+
+
+def impact_robustness(
+    topic: Topic,
+    accounts: Accounts,
+    checks: Checks = EVERY_CHECK,
+    scope: Scope = Scope(),
+    progress: Progress = silent,
+) -> EffectSensitivity:
+    """See how the effect of some accounts moves with the settings, and on sub-networks.
+
+    Parameters
+    ----------
+    topic : Topic
+        An open topic.
+    accounts : Accounts
+        The accounts whose effect is measured.
+    checks : Checks, optional
+        What to vary. By default, everything.
+    scope : Scope, optional
+        The settings from which each variation departs.
+    progress : callable, optional
+        Called with a task's name, the units done and the total.
+
+    Returns
+    -------
+    EffectSensitivity
+        The effect under each variation, and a verdict. It is stored for the report.
+
+    Raises
+    ------
+    UnknownUserError
+        If a named account is not in the topic, or none of the accounts is analysed.
+
+    Examples
+    --------
+    >>> from graph.topic import open_topic
+    >>> with open_topic("demo") as topic:
+    ...     found = impact_robustness(topic, Accounts(["1", "2"]), Checks(margins=0.2, samples=0))
+    >>> found.accounts, len(found.variations)
+    (2, 1)
+    """
+    accounts = as_settings(Accounts, accounts)
+    study = load_study(topic, scope, progress)
+    ids = covered_ids(topic, study, accounts)
+    effect, variations = checking.impact_robustness(study.model, ids, checks, progress)
+    verdict = checking.effect_verdict(effect, variations)
+    result = EffectSensitivity(len(ids), are_the_bots(study, ids), effect, variations, verdict)
+    return keep(topic, study, result, ids)

@@ -1,9 +1,11 @@
 """What some accounts do to a topic's opinions, and whose removal would matter most."""
 
+from dataclasses import replace
+
 from analytics import impact as removing
 from analytics.choices import DEFAULT_THRESHOLD
 from analytics.store import Topic, names_of
-from analytics.study.accounts import Accounts, covered_ids
+from analytics.study.accounts import Accounts, are_the_bots, covered_ids
 from analytics.study.archive import keep
 from analytics.study.loading import load_study
 from analytics.study.results import Effect, Moved, Removal, Removals
@@ -63,7 +65,7 @@ def impact(
     names = names_of(topic, (move.id for move in found.moved))
     effect = Effect(
         accounts=found.accounts,
-        bots=set(ids) == set(study.model.network.ids[study.bots]),
+        bots=are_the_bots(study, ids),
         compared=found.compared,
         with_accounts=found.with_accounts,
         without_accounts=found.without_accounts,
@@ -77,6 +79,11 @@ def impact(
         became_unreachable=found.became_unreachable,
         removed=tuple(ids),
     )
+    if study.resampler:
+        ranged = study.resampler.effect(ids, progress)
+        effect = replace(
+            effect, interval=ranged.interval, placebo=ranged.placebo, answered=ranged.resamples
+        )
     return keep(topic, study, effect, [*ids, *names, *found.became_unreachable])
 
 
@@ -121,7 +128,7 @@ def rank_removals(
     True
     """
     among = None if among is None else as_settings(Accounts, among)
-    study = load_study(topic, scope, progress)
+    study = load_study(topic, replace(scope, resamples=0), progress)
     ids = None if among is None else covered_ids(topic, study, among)
     found = removing.rank_removals(study.model, top, ids, progress)
     names = names_of(topic, (removal.id for removal in found))

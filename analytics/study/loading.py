@@ -1,35 +1,58 @@
 """From a topic to the model of it, with an error or a warning for whatever is missing."""
 
 import logging
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from analytics.arrays import Mask
+from analytics.equilibrium import Equilibrium, equilibrium
 from analytics.errors import NetworkError
 from analytics.model import Model, build_model
 from analytics.network import Network, quoted_ids
+from analytics.resampling import Evidence, Resampler
+from analytics.state import count_above
 from analytics.store import Basis, Census, Snapshot, Topic, export_network
 from analytics.study.scope import Scope, recorded
+from graph.options import fraction
 from graph.progress import Progress, silent
 from graph.spelling import action, setting
 
 log = logging.getLogger(__name__)
 
+_FEW_TWEETS = 2
+
 
 @dataclass(frozen=True, eq=False)
 class Study:
-    """A topic's model at one revision. `bots` marks the users that the input flagged."""
+    """A topic's model at one revision. `bots` marks the users that the input flagged.
+
+    `resampler` is there if ranges were asked for.
+    """
 
     model: Model
     bots: Mask
     census: Census
     basis: Basis
+    solved: Equilibrium
+    resampler: Resampler | None
+
+    def equilibrium(self, threshold: float) -> Equilibrium:
+        """The equilibrium, counted at this threshold."""
+        above = count_above(self.model.state.opinions, fraction(threshold, "threshold"))
+        return replace(self.solved, above_threshold=above)
 
 
 def load_study(topic: Topic, scope: Scope = Scope(), progress: Progress = silent) -> Study:
-    """Export the topic and build its model."""
-    snapshot = export_network(topic, scope.min_tweets, scope.retweets_as_follows, progress)
+    """Export the topic, build its model, and measure its fit, which every result records."""
+    snapshot = export_network(
+        topic,
+        scope.min_tweets,
+        scope.retweets_as_follows,
+        progress,
+        scope.weighted,
+        spreads=scope.resamples > 0,
+    )
     network = Network.from_csr(
         snapshot.indptr,
         snapshot.followees,
@@ -37,11 +60,35 @@ def load_study(topic: Topic, scope: Scope = Scope(), progress: Progress = silent
         rates=snapshot.rates,
         opinions=snapshot.opinions,
         flags=snapshot.flags,
+        weights=snapshot.weights,
     )
-    _tell_of_gaps(snapshot.census, has_model=snapshot.state.model is not None)
+    _tell_of_gaps(snapshot.census, scope, has_model=snapshot.state.model is not None)
     _require_follows(network, snapshot.census, scope)
-    model = build_model(network, scope.rule)
-    return Study(model, snapshot.bots, snapshot.census, _basis(model, snapshot, scope))
+    model = build_model(network, scope.rule, scope.resistance)
+    warnings = (*model.warnings, *_warn_of_thin_evidence(model, snapshot))
+    progress("Solving", 0, None)
+    solved, resampler = equilibrium(model), None
+    if snapshot.opinion_variances is not None:
+        evidence = Evidence(
+            snapshot.counted_tweets, snapshot.opinion_tweets, snapshot.opinion_variances
+        )
+        resampler = Resampler(model, scope.resamples, scope.seed, evidence)
+    basis = replace(_basis(model, snapshot, scope), fit=solved.verdict, warnings=warnings)
+    return Study(model, snapshot.bots, snapshot.census, basis, solved, resampler)
+
+
+def _warn_of_thin_evidence(model: Model, snapshot: Snapshot) -> tuple[str, ...]:
+    tweets = snapshot.opinion_tweets[model.stubborn]
+    thin = int(((tweets > 0) & (tweets <= _FEW_TWEETS)).sum())
+    if 2 * thin <= len(tweets):
+        return ()
+    warning = (
+        f"{thin:,} of the {len(tweets):,} stubborn users rest on one or two tweets, and may look "
+        f"extreme by chance. Try {setting('min_tweets', _FEW_TWEETS + 1)}, or see how much it "
+        f"matters with {action('equilibrium', resamples=40)}."
+    )
+    log.warning("%s", warning)
+    return (warning,)
 
 
 def _require_follows(network: Network, census: Census, scope: Scope) -> None:
@@ -75,8 +122,10 @@ def _require_follows(network: Network, census: Census, scope: Scope) -> None:
     )
 
 
-def _tell_of_gaps(census: Census, has_model: bool) -> None:
-    if census.equal_rates:
+def _tell_of_gaps(census: Census, scope: Scope, has_model: bool) -> None:
+    if scope.weighted and census.follows and not census.weighted_follows:
+        log.warning("No follow among the covered users has a weight, so each weighs 1.")
+    if census.equal_rates and not scope.weighted:
         log.warning("No account has a rate or a tweet, so every user gets rate 1.")
     if census.opinion_only:
         log.warning(

@@ -1,5 +1,7 @@
 """Where a topic's opinions settle, who moves them, and how they get there."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from analytics import centrality as influence
@@ -39,8 +41,8 @@ def equilibrium(
     Returns
     -------
     Summary
-        The counts of users by role, and the solved users' mean, variance and correlation with their
-        own opinions.
+        The counts of users by role, and the solved users' mean, variance and fit to their own
+        opinions.
 
     Raises
     ------
@@ -57,9 +59,11 @@ def equilibrium(
     """
     study = load_study(topic, scope, progress)
     model = study.model
-    progress("Solving", 0, None)
-    solved = solution.equilibrium(model, threshold)
+    solved = study.equilibrium(threshold)
     summary = summarise(study, solved, threshold)
+    if study.resampler:
+        found = study.resampler.mean(progress)
+        summary = replace(summary, interval=found.interval, answered=found.resamples)
     roles = np.select([model.stubborn, model.solved], ["stubborn", "solved"], "unreachable")
     columns = {
         "equilibrium": _column(solved.opinions, ~model.unreachable),

@@ -6,7 +6,6 @@ from datetime import UTC, datetime
 from analytics.arrays import Floats
 from analytics.centrality import centrality
 from analytics.choices import Goal, Objective, Search
-from analytics.equilibrium import equilibrium
 from analytics.store import Analysis, Run, Topic, analyses, find_run, runs
 from analytics.study.archive import kept
 from analytics.study.comparison import curves
@@ -15,6 +14,7 @@ from analytics.study.opinions import rank, summarise
 from analytics.study.results import (
     Comparison,
     Effect,
+    EffectSensitivity,
     Ranking,
     Removals,
     Sensitivity,
@@ -51,6 +51,7 @@ class Overview:
     effects: list[Analysis[Effect]]
     removals: list[Analysis[Removals]]
     trajectories: list[Analysis[Trajectory]]
+    effect_sensitivities: list[Analysis[EffectSensitivity]]
 
 
 def latest_settings(topic: Topic, run: str | None = None) -> tuple[Goal, Scope]:
@@ -88,7 +89,7 @@ def overview(
     ]
     study = load_study(topic, scope, progress)
     model = study.model
-    solved = equilibrium(model, goal.threshold)
+    solved = study.equilibrium(goal.threshold)
     central = centrality(model, _MOST_CENTRAL, progress)
     k = min(_TARGETS, study.basis.solved)
     if matching:
@@ -108,6 +109,7 @@ def overview(
         kept(topic, Effect),
         kept(topic, Removals),
         kept(topic, Trajectory),
+        kept(topic, EffectSensitivity),
     )
 
 

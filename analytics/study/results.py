@@ -3,18 +3,21 @@
 from dataclasses import dataclass, field
 
 from analytics.choices import Dynamics, Goal, Method
-from analytics.robustness import Variation
 from analytics.store import Basis
+from analytics.variations import Variation
 
 
 @dataclass(frozen=True, kw_only=True)
 class Result:
     """`unfinished_loads` names the files of which the topic held only a part at the time.
 
+    `fit` says how well the model fits, and `warnings` what else a reader must know.
     `basis` is what the result rests on. It is stored beside the result, and not within it.
     """
 
     unfinished_loads: tuple[str, ...] = ()
+    fit: str | None = None
+    warnings: tuple[str, ...] = ()
     basis: Basis | None = field(default=None, compare=False, repr=False)
 
 
@@ -22,7 +25,8 @@ class Result:
 class Summary(Result):
     """The equilibrium of the solved users. `left_out` counts accounts that are not covered.
 
-    `correlation` is with the users' own opinions, and None where that is not defined.
+    The fields from `fitted` to `verdict`, with `correlation` and `p_value`, are those of
+    `analytics.fit.Fit`. `interval` is the range of the mean over the `answered` resamples.
     """
 
     users: int
@@ -39,6 +43,14 @@ class Summary(Result):
     follows: int
     left_out: int
     equal_rates: bool
+    fitted: int = 0
+    own_mean: float | None = None
+    rmse: float | None = None
+    mean_rmse: float | None = None
+    followees_rmse: float | None = None
+    verdict: str = ""
+    interval: tuple[float, float] | None = None
+    answered: int = 0
 
 
 @dataclass(frozen=True)
@@ -104,6 +116,7 @@ class Sensitivity(Result):
     before: float
     after: float
     variations: tuple[Variation, ...]
+    verdict: str = ""
 
     @property
     def fragile(self) -> bool:
@@ -131,7 +144,9 @@ class Effect(Result):
     """What some accounts do to the `compared` users, who are solved with and without them.
 
     `with_accounts` and `without_accounts` are mean opinions. `removed` holds the accounts' ids,
-    and `bots` says that they are just those flagged as bots.
+    and `bots` says that they are just those flagged as bots. The effect is the first mean less the
+    second. `interval` is its range over the `answered` resamples, and `placebo` the range for as
+    many other accounts that are alike in followers and rate.
     """
 
     accounts: int
@@ -148,6 +163,20 @@ class Effect(Result):
     moved: tuple[Moved, ...]
     became_unreachable: tuple[str, ...]
     removed: tuple[str, ...]
+    interval: tuple[float, float] | None = None
+    placebo: tuple[float, float] | None = None
+    answered: int = 0
+
+
+@dataclass(frozen=True)
+class EffectSensitivity(Result):
+    """The `effect` of some accounts as the analysis stands, and under each variation of it."""
+
+    accounts: int
+    bots: bool
+    effect: float
+    variations: tuple[Variation, ...]
+    verdict: str
 
 
 @dataclass(frozen=True)

@@ -34,6 +34,13 @@ class Scope(ScopeOptions, _WithRule):
         A user is covered with a given rate, or with this many tweets.
     retweets_as_follows : bool, default False
         Each user follows the accounts that they retweeted, and the stored follows are set aside.
+    resistance : float, default 0
+        From 0 to below 1: the share of attention that users who have an opinion give to it.
+    weighted : bool, default False
+        A follow weighs its stored weight, or its number of retweets, and not its followee's rate.
+    resamples, seed : int, default 0
+        `equilibrium`, `optimize`, `what_if` and `impact` give ranges from this many redrawings of
+        the data. The same seed gives the same ranges.
 
     Raises
     ------

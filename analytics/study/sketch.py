@@ -39,7 +39,7 @@ def sketch(network: Network, hic: Floats, targets: Indices) -> Sketch:
     users = by_centrality[np.isin(by_centrality, np.argsort(-priority)[:MOST_USERS])]
 
     part = network.subnetwork(users)
-    weights = part.follows.toarray() * part.rates
+    weights = part.weighted_follows.matrix.toarray()
     heaviest = np.argsort(-weights, axis=1, kind="stable")[:, :FOLLOWS_EACH]
     followers, places = np.nonzero(np.take_along_axis(weights, heaviest, axis=1))
     links = np.column_stack([followers, heaviest[followers, places]])

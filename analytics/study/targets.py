@@ -3,6 +3,7 @@
 import logging
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from itertools import zip_longest
 
 import numpy as np
 
@@ -81,7 +82,8 @@ def optimize(
     study, goal, held = _prepare(topic, goal, scope, against, progress)
     search = resolve_search(topic, study, search)
     plan = targeting.optimize(study.model, k, goal, search, held.placements, progress)
-    return save_run(topic, as_run(topic, study, plan, search, held.runs))
+    run = as_run(topic, study, plan, search, held.runs)
+    return save_run(topic, _with_range(run, study, plan, search, held, progress))
 
 
 def what_if(
@@ -138,6 +140,7 @@ def what_if(
     pairs = [(ids[name], agent) for name, agent in targets]
     plan = targeting.what_if(study.model, pairs, goal, held.placements, progress)
     run = as_run(topic, study, plan, against=held.runs)
+    run = _with_range(run, study, plan, Search(), held, progress)
     return save_run(topic, run) if save else run
 
 
@@ -182,6 +185,18 @@ def as_run(
     names = names_of(topic, (target.id for target in plan.targets))
     targets = tuple(Target(**vars(target), **vars(names[target.id])) for target in plan.targets)
     return Run(study.basis, parameters, outcome, targets)
+
+
+def _with_range(
+    run: Run, study: Study, plan: targeting.Plan, search: Search, held: _Held, progress: Progress
+) -> Run:
+    if study.resampler is None:
+        return run
+    found = study.resampler.gain(plan, search, held.placements, progress)
+    outcome = replace(run.outcome, interval=found.interval, answered=found.resamples)
+    shares = zip_longest(run.targets, found.chosen)
+    targets = tuple(replace(target, chosen=share) for target, share in shares)
+    return replace(run, outcome=outcome, targets=targets)
 
 
 def _histogram(opinions: Floats) -> tuple[int, ...]:

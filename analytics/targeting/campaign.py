@@ -27,7 +27,7 @@ class Campaign:
         self.rate = goal.agent_rate or model.agent_rate
         if not self.rate:
             raise TargetError(
-                "No solved user posts, so an agent at their mean rate would be silent. "
+                "No solved user posts or hears a weighted follow, so an agent has no default rate. "
                 f"Give an {setting('agent_rate')}."
             )
         self.model, self.k = model, k

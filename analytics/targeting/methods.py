@@ -41,12 +41,43 @@ def optimize(
     against: Sequence[Placement] = (),
     progress: Progress = silent,
 ) -> Plan:
-    """Choose `k` targets, with the agents of `against` held in place.
+    """Choose `k` users for the agents to target, one at a time.
 
     `greedy` takes the best pick among all candidates: for the mean at any size, and for the other
     objectives up to 6,000 solved users. Beyond that it searches by gradient, and `exact` is False.
     Ties go to the larger change of the mean, then to the smaller id.
 
+    Parameters
+    ----------
+    model : Model
+        From `build_model`.
+    k : int
+        How many targets.
+    goal : Goal, optional
+        What the agents want. By default, an agent of opinion 1 raises the mean.
+    search : Search, optional
+        The method, and the users it may choose from.
+    against : sequence of Placement, optional
+        Other agents, who stay in place.
+    progress : callable, optional
+        Called with a task's name, the units done and the total.
+
+    Returns
+    -------
+    Plan
+        The targets in order, each with the objective after it.
+
+    Raises
+    ------
+    TargetError
+        If there are too few candidates, or the agent has no default rate.
+    UnknownUserError
+        If the search names an id that is no user's.
+    UsageError
+        If `k` is not above 0.
+
+    Examples
+    --------
     >>> from analytics import gallery
     >>> from analytics.model import build_model
     >>> plan = optimize(build_model(gallery.path()), 9)
@@ -80,7 +111,39 @@ def compare(
     search: Search = Search(),
     progress: Progress = silent,
 ) -> dict[Method, Plan]:
-    """Every method's plan for one goal. The method that `search` names is ignored."""
+    """Choose `k` targets by every method.
+
+    Parameters
+    ----------
+    model : Model
+        From `build_model`.
+    k : int
+        How many targets.
+    goal : Goal, optional
+        What the agents want. By default, an agent of opinion 1 raises the mean.
+    search : Search, optional
+        The users to choose from. Its method is ignored.
+    progress : callable, optional
+        Called with a task's name, the units done and the total.
+
+    Returns
+    -------
+    dict of Method to Plan
+        Each method's plan.
+
+    Raises
+    ------
+    TargetError
+        If some method has too few candidates.
+
+    Examples
+    --------
+    >>> from analytics import gallery
+    >>> from analytics.model import build_model
+    >>> plans = compare(build_model(gallery.path()), 2)
+    >>> plans["greedy"].after > plans["rate"].after
+    True
+    """
     searches = [replace(search, method=method) for method in Method]
     candidates = int(_allowed(model, search).sum())
     for each in searches:
@@ -95,9 +158,40 @@ def what_if(
     against: Sequence[Placement] = (),
     progress: Progress = silent,
 ) -> Plan:
-    """The effect of each (id, agent) in turn.
+    """The effect of targeting these users, in this order.
 
-    An agent of None is the goal's agent or, for the variance, the one that serves the goal better.
+    Parameters
+    ----------
+    model : Model
+        From `build_model`.
+    targets : list
+        Ids, each alone or paired with its agent's opinion. Without one, it is the goal's agent or,
+        for the variance, the one that serves the goal better.
+    goal : Goal, optional
+        What the agents want. By default, an agent of opinion 1 raises the mean.
+    against : sequence of Placement, optional
+        Other agents, who stay in place.
+    progress : callable, optional
+        Called with a task's name, the units done and the total.
+
+    Returns
+    -------
+    Plan
+        The objective after each target.
+
+    Raises
+    ------
+    TargetError
+        If the list is empty, repeats a pick, or names a user who is not solved.
+    UnknownUserError
+        If an id names no user.
+
+    Examples
+    --------
+    >>> from analytics import gallery
+    >>> from analytics.model import build_model
+    >>> round(what_if(build_model(gallery.path(1)), ["0"]).after, 3)
+    0.667
     """
     if not (targets := as_targets(targets)):
         raise TargetError("The list of targets is empty. Name at least one user.")
@@ -179,9 +273,23 @@ def _allowed(model: Model, search: Search) -> Mask:
     return allowed[model.members]
 
 
+def search_within(search: Search, goal: Goal, model: Model) -> tuple[Search, int]:
+    """The search without the users whom this model does not solve, and the picks it can make."""
+    candidates = search.candidates and tuple(filter(model.is_solved, search.candidates))
+    within = replace(
+        search, candidates=candidates, exclude=tuple(filter(model.is_solved, search.exclude))
+    )
+    return within, int(_allowed(model, within).sum()) * _picks_each(goal, search)
+
+
+def _picks_each(goal: Goal, search: Search) -> int:
+    """How often one user can be picked: once by each agent, if the method weighs both."""
+    return len(goal.agents) if search.method in (Method.GREEDY, Method.GREEDY_HIC) else 1
+
+
 def _require_enough(k: int, goal: Goal, search: Search, candidates: int) -> None:
     require_positive(setting("k"), k)
-    each = len(goal.agents) if search.method in (Method.GREEDY, Method.GREEDY_HIC) else 1
+    each = _picks_each(goal, search)
     if k > candidates * each:
         twice = ", each once by either agent" if each > 1 else ""
         way_out = (

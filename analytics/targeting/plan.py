@@ -23,18 +23,39 @@ class Target:
 
 @dataclass(frozen=True, eq=False)
 class Plan:
-    """Targets in order, with the objective `before` and `after` them.
+    """Targets in order, with the objective before and after them.
 
-    Attributes:
-        goal: The goal, with the agents' rate filled in.
-        method: None for a list that the caller supplied.
-        exact: Whether each pick is proven the best among all candidates.
-        solves: The right-hand sides solved for, which is the paper's measure of work.
-        cap: For the mean, a value that no set of as many candidates could pass.
-        error_bound: The largest proven error of any opinion behind the values.
-        undisturbed: The objective without any agent. It differs from `before` only where
-            other agents were held in place.
-        opinions_before: One for each user of the network, as in `Equilibrium`.
+    Attributes
+    ----------
+    goal : Goal
+        With the agents' rate filled in.
+    method : Method or None
+        None for a list that the caller supplied.
+    before, after : float
+        The objective.
+    targets : tuple of Target
+        The picks.
+    exact : bool
+        Whether each pick is proven the best among all candidates.
+    solves : int
+        The right-hand sides solved for, which is the paper's measure of work.
+    cap : float or None
+        For the mean, a value that no set of as many candidates could pass.
+    error_bound : float
+        The largest proven error of any opinion behind the values.
+    undisturbed : float
+        The objective without any agent. It differs from `before` only where other agents were held
+        in place.
+    opinions_before, opinions_after : ndarray
+        One for each user of the network, as in `Equilibrium`.
+
+    Examples
+    --------
+    >>> from analytics import gallery
+    >>> from analytics.model import build_model
+    >>> from analytics.targeting import optimize
+    >>> optimize(build_model(gallery.path()), 2).exact
+    True
     """
 
     goal: Goal

@@ -8,9 +8,9 @@ from analytics.choices import Dynamics
 from cli.analysis_options import PANEL, ModelOptions, Seed, Top, with_option_groups
 from cli.options import DEFAULT_TOPIC, AsJson, TopicName
 from cli.output import say, show_facts, show_json, show_next, show_table
-from cli.run_output import show_accounts
+from cli.run_output import show_accounts, show_grounds
 from cli.session import opened
-from stubborn.wording import counted, figure
+from stubborn.wording import counted, equilibrium_findings, figure
 
 app = typer.Typer()
 
@@ -32,21 +32,29 @@ def equilibrium(
         return
     found = result.raw
     left_out = f" ({found.left_out:,} more have no rate and too few tweets)" * bool(found.left_out)
+    held = "a user with an opinion" if model["resistance"] else "a stubborn user"
+    hidden = ", each hidden from the solve" * bool(model["resistance"])
     show_facts(
         {
             "Users": f"{found.users:,}{left_out}",
             "Stubborn": found.stubborn,
             "Solved": found.solved,
-            "Unreachable": f"{found.unreachable:,} (no chain of follows to a stubborn user)",
+            "Unreachable": f"{found.unreachable:,} (no chain of follows to {held})",
             "Mean opinion": figure(found.mean),
             "Variance": figure(found.variance),
             f"Above {found.threshold:g}": found.above_threshold,
+            "Own opinions": f"{counted(found.fitted, 'solved user')}{hidden}, "
+            f"mean {figure(found.own_mean)}",
             "Correlation": "not defined: too few solved users have an opinion, or all are equal"
             if found.correlation is None
             else f"{found.correlation:.3f} with users' own opinions (p = {found.p_value:.2g})",
+            "Error (RMSE)": f"{figure(found.rmse)}; of guessing their mean "
+            f"{figure(found.mean_rmse)}; of their followees' mean {figure(found.followees_rmse)}",
             "Error bound": f"{found.error_bound:.1e}",
         }
     )
+    for line in equilibrium_findings(found):
+        say(line)
     show_next(f"optimize -k 10{model.scope_flags}", topic)
 
 
@@ -78,6 +86,7 @@ def centrality(
             f"These are exact. For {counted(found.estimated, 'other user')} the stored hic is an "
             "estimate, marked by hic_estimated."
         )
+    show_grounds(result.basis)
 
 
 @app.command(rich_help_panel=PANEL)
@@ -125,3 +134,4 @@ def simulate(
         f"The equilibrium has mean {figure(found.equilibrium_mean)} and variance "
         f"{figure(found.equilibrium_variance)}."
     )
+    show_grounds(result.basis)

@@ -1,6 +1,5 @@
 """Commands for the defender's questions: impact and what-if."""
 
-from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
 import typer
@@ -8,14 +7,17 @@ import typer
 from cli.analysis_options import (
     PANEL,
     Against,
+    Bots,
     ChosenObjective,
+    Listed,
     ModelOptions,
     Top,
+    Users,
     with_option_groups,
 )
 from cli.options import DEFAULT_TOPIC, AsJson, TopicName
 from cli.output import say, show_json, show_table
-from cli.run_output import show_accounts, show_run
+from cli.run_output import show_accounts, show_grounds, show_run
 from cli.session import opened
 from stubborn import wording
 
@@ -24,20 +26,14 @@ if TYPE_CHECKING:
 
 app = typer.Typer()
 
-_Listed = Annotated[
-    Path | None, typer.Option("--from", metavar="FILE", help="A file that lists ids or handles.")
-]
-
 
 @app.command(rich_help_panel=PANEL)
 @with_option_groups
 def impact(
     model: ModelOptions,
-    user: Annotated[
-        list[str] | None, typer.Option(metavar="ID", help="An id or a handle; repeatable.")
-    ] = None,
-    bots: Annotated[bool, typer.Option("--bots", help="Every user flagged as a bot.")] = False,
-    listed: _Listed = None,
+    user: Users = None,
+    bots: Bots = False,
+    listed: Listed = None,
     rank: Annotated[
         bool, typer.Option("--rank", help="Also rank the stubborn ones among these accounts.")
     ] = False,
@@ -62,6 +58,7 @@ def impact(
         _show_effect(effect, top)
     if removals:
         _show_removals(removals)
+    show_grounds(result.basis)
 
 
 @app.command(rich_help_panel=PANEL)
@@ -74,7 +71,7 @@ def what_if(
             metavar="ID", help="A target's id or handle; repeatable. ID=0 or ID=1 sets its agent."
         ),
     ] = None,
-    listed: _Listed = None,
+    listed: Listed = None,
     objective: ChosenObjective = None,
     against: Against = None,
     save: Annotated[
@@ -98,6 +95,8 @@ def what_if(
 
 def _show_effect(effect: "Effect", top: int) -> None:
     say(wording.impact_finding(effect), "bold")
+    for remark in wording.impact_remarks(effect):
+        say(remark)
     show_table(
         ["", "With", "Without"],
         [

@@ -8,17 +8,21 @@ from analytics.choices import Checks, Method, Objective
 from cli.analysis_options import (
     PANEL,
     Against,
+    Bots,
     ChosenMethod,
     ChosenObjective,
+    Listed,
     ModelOptions,
     SearchOptions,
     Seed,
     TargetCount,
+    Users,
     with_option_groups,
 )
 from cli.options import DEFAULT_TOPIC, AsJson, TopicName
 from cli.output import say, show_facts, show_json, show_next, show_table
-from cli.run_output import show_run, show_runs
+from cli.robustness_output import show_variations
+from cli.run_output import show_grounds, show_run, show_runs
 from cli.session import opened
 from stubborn import wording
 
@@ -83,6 +87,7 @@ def compare(
             wording.aim(comparison.goal),
         )
         say()
+    show_grounds(result.basis)
     show_next("report -o report.html", topic)
 
 
@@ -94,6 +99,9 @@ def robustness(
     k: TargetCount = 10,
     objective: ChosenObjective = None,
     method: ChosenMethod = Method.GREEDY,
+    user: Users = None,
+    bots: Bots = False,
+    listed: Listed = None,
     margin: Annotated[
         list[float] | None,
         typer.Option(
@@ -120,7 +128,9 @@ def robustness(
     topic: TopicName = DEFAULT_TOPIC,
     as_json: AsJson = False,
 ) -> None:
-    """See how equilibrium and targets move with the settings, and on random sub-networks.
+    """See how the targets move when one thing is changed: a setting, or the network.
+
+    With --user, --bots or --from, test the effect of those accounts instead.
 
     Example: stubborn robustness -k 5 --samples 3 --topic demo
     """
@@ -128,6 +138,9 @@ def robustness(
         k,
         objective,
         method=method,
+        user=user or None,
+        bots=bots,
+        from_=listed,
         margin=margin or Checks.margins,
         rate_factor=rate_factor or Checks.rate_factors,
         samples=samples,
@@ -139,24 +152,8 @@ def robustness(
     if as_json:
         show_json(result.to_dict())
         return
-    found, goal = result.raw, result.raw.goal
-    show_table(
-        ["Variation", "Solved", "Mean", "Correlation", "Before", "After", "Same", "Kept"],
-        (
-            (
-                *(one.label, one.solved, *map(wording.figure, (one.mean, one.correlation))),
-                *(wording.amount(goal, value) for value in (one.before, one.after)),
-                *map(wording.percent, (one.overlap, one.retained)),
-            )
-            for one in found.variations
-        ),
-        f"{wording.aim(goal)}: from {wording.amount(goal, found.before)} to "
-        f"{wording.amount(goal, found.after)} with {wording.counted(k, 'target')} as it stands",
-    )
-    say(wording.ROBUSTNESS_KEY)
-    for variation in found.variations:
-        if variation.problem:
-            say(f"No answer for {variation.label}: {variation.problem}")
+    show_variations(result.raw)
+    show_grounds(result.basis)
 
 
 @app.command(rich_help_panel=PANEL)
@@ -178,6 +175,8 @@ def runs(
         show_facts(wording.parameters(result.raw))
         say()
         show_run(result.raw)
+        for warning in result.raw.basis.warnings:
+            say(warning, "yellow")
     elif result.raw:
         show_runs(result.raw)
     else:

@@ -96,7 +96,7 @@ class Centrality(Section):
 
 
 class Targets(Section):
-    """The options of `optimize`, `compare` and `robustness`."""
+    """The options of `optimize` and `compare`."""
 
     k: Count = 10
     objective: str | None = None
@@ -104,6 +104,13 @@ class Targets(Section):
     shortlist: Whole | None = None
     candidates: Words | None = None
     exclude: Words | None = None
+
+
+class Robustness(Targets):
+    """The options of `robustness`. With `users` or `bots`, their effect is tested instead."""
+
+    users: Words = ()
+    bots: bool = False
 
 
 class Impact(Section):
@@ -163,7 +170,7 @@ class Config(Section):
     centrality: Centrality | None = None
     optimize: Annotated[tuple[Targets, ...], BeforeValidator(as_list)] = ()
     compare: Targets | None = None
-    robustness: Targets | None = None
+    robustness: Robustness | None = None
     impact: Impact | None = None
     simulate: Simulate | None = None
     report: Report | None = None

@@ -13,10 +13,19 @@ from analytics.study.scope import Scope, goal_with, scope_with
 from graph.errors import UsageError
 from graph.progress import Progress
 from graph.topic import Topic
-from ingest.jobs.config import Analysis, Centrality, Config, Impact, Report, Simulate, Targets
+from ingest.jobs.config import (
+    Analysis,
+    Centrality,
+    Config,
+    Impact,
+    Report,
+    Robustness,
+    Simulate,
+    Targets,
+)
 from ingest.sources.sections import suggestion
 from stubborn.report.settings import FigureFormat, Presentation
-from stubborn.wording import counted, figure, finding, impact_finding
+from stubborn.wording import counted, equilibrium_findings, finding, impact_finding
 
 Choice = TypeVar("Choice", bound=StrEnum)
 
@@ -82,10 +91,7 @@ def _equilibrium(model: _Model) -> Planned:
     def work(topic: Topic, progress: Progress) -> str:
         from analytics.study.opinions import equilibrium
 
-        found = equilibrium(topic, scope, threshold, progress)
-        return (
-            f"The mean opinion of {counted(found.solved, 'solved user')} is {figure(found.mean)}."
-        )
+        return " ".join(equilibrium_findings(equilibrium(topic, scope, threshold, progress)))
 
     return Planned("equilibrium", (scope, threshold), work)
 
@@ -128,7 +134,22 @@ def _compare(model: _Model, table: Targets) -> Planned:
     return Planned("compare", (scope, goals, search, table.k), work)
 
 
-def _robustness(model: _Model, table: Targets) -> Planned:
+def _impact_robustness(model: _Model, table: Robustness) -> Planned:
+    scope = model.scope("robustness")
+
+    def work(topic: Topic, progress: Progress) -> str:
+        from analytics.study.accounts import Accounts
+        from analytics.study.comparison import impact_robustness
+
+        accounts = Accounts(listed=table.users, bots=table.bots)
+        return impact_robustness(topic, accounts, scope=scope, progress=progress).verdict
+
+    return Planned("robustness", (scope, table.users, table.bots), work)
+
+
+def _robustness(model: _Model, table: Robustness) -> Planned:
+    if table.users or table.bots:
+        return _impact_robustness(model, table)
     scope, goal = model.scope("robustness"), model.goal("robustness", _objective(table))
     search = _search(table)
 
@@ -136,7 +157,7 @@ def _robustness(model: _Model, table: Targets) -> Planned:
         from analytics.study.comparison import robustness
 
         found = robustness(topic, table.k, goal, search, scope=scope, progress=progress)
-        return f"Tried {counted(len(found.variations), 'variation')}."
+        return f"Tried {counted(len(found.variations), 'variation')}. {found.verdict}"
 
     return Planned("robustness", (scope, goal, search, table.k), work)
 

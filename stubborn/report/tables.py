@@ -4,11 +4,11 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
 from analytics.study.overview import Overview
-from analytics.study.results import Effect, Ranking, Removals, Sensitivity
+from analytics.study.results import Effect, EffectSensitivity, Ranking, Removals, Sensitivity
 from analytics.study.scope import goal_of
 from graph.runs import Run
 from stubborn.report.naming import Naming
-from stubborn.wording import aim, amount, figure, moment, percent
+from stubborn.wording import aim, amount, figure, moment, percent, picks_again
 
 
 @dataclass(frozen=True)
@@ -50,10 +50,11 @@ def targets(found: Overview, naming: Naming) -> Table:
                 Cell(amount(goal, target.value), target.value),
                 _count(target.agent),
                 *today,
+                "" if target.chosen is None else Cell(percent(target.chosen), target.chosen),
                 "" if target.helps else "does not help",
             ]
         )
-    headings = "Rank|Id|Handle|Name|Change|Result|Agent|Opinion|Followers|Rate|Note"
+    headings = "Rank|Id|Handle|Name|Change|Result|Agent|Opinion|Followers|Rate|Chosen again|Note"
     return _table(headings.split("|"), rows)
 
 
@@ -86,8 +87,27 @@ def variations(sensitivity: Sensitivity) -> Table:
                 _figure(one.mean),
                 _figure(one.correlation),
                 *(Cell(amount(goal, value), value) for value in (one.before, one.after)),
-                *(Cell(percent(share), share) for share in (one.overlap, one.retained)),
+                Cell(picks_again(one), one.overlap),
+                Cell(percent(one.retained), one.retained),
                 # The problem's own text is left out, since it may name accounts.
+                "no answer" if one.problem else "",
+            ]
+            for one in sensitivity.variations
+        ),
+    )
+
+
+def effect_variations(sensitivity: EffectSensitivity) -> Table:
+    """A robustness study of some accounts' effect."""
+    return _table(
+        ["Variation", "Solved", "Mean", "Correlation", "Effect", "Note"],
+        (
+            [
+                one.label,
+                _count(one.solved),
+                _figure(one.mean),
+                _figure(one.correlation),
+                _figure(one.effect, signed=True),
                 "no answer" if one.problem else "",
             ]
             for one in sensitivity.variations

@@ -43,13 +43,13 @@ def render(
     )
     parts += (_table(name, table) for name, table in tables.items() if table.rows)
     if basis:
-        rests_on = _facts(wording.settings(basis).items())
+        rests_on = _facts([*wording.settings(basis).items(), ("Fit", basis.fit)])
         parts.append(f"<p><strong>What this rests on</strong></p>{rests_on}<p>{_CAVEAT}</p>")
     return block("".join(parts))
 
 
 def _cautions(values: Mapping[str, Any], basis: Basis | None) -> list[str]:
-    cautions = []
+    cautions = list(basis.warnings) if basis else []
     if basis and basis.unfinished_loads:
         files = wording.file_names(basis.unfinished_loads)
         cautions.append(f"Partial data: the load of {files} had not finished.")

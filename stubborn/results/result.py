@@ -49,7 +49,7 @@ class Result(Generic[T]):
     >>> import stubborn
     >>> run = stubborn.open("demo").runs("latest")
     >>> run.objective, run["k"], run.targets.shape
-    ('mean', 10, (10, 8))
+    ('mean', 10, (10, 9))
     """
 
     def __init__(

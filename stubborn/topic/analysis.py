@@ -7,17 +7,19 @@ from typing import TYPE_CHECKING, Unpack
 from analytics.choices import Dynamics
 from analytics.study.scope import goal_with, scope_with
 from graph.arguments import AnyTexts
+from graph.errors import UsageError
 from graph.options import count
+from graph.spelling import setting
 from stubborn.results.documents import Rows, document_of
 from stubborn.results.result import Result
 from stubborn.topic.calls import command
-from stubborn.topic.lists import AnyTable, listed, named
+from stubborn.topic.lists import AnyTable, accounts_among
 from stubborn.topic.session import Session
-from stubborn.wording import impact_finding
+from stubborn.wording import equilibrium_findings, impact_finding, impact_remarks
 
 if TYPE_CHECKING:
     from analytics.study.results import Effect, Ranking, Removals, Summary, Trajectory
-    from stubborn.topic.keywords import Options
+    from stubborn.topic.keywords import Options, RangedOptions
 
 _CHECKPOINT = {"step": int, "mean": float, "variance": float, "distance": float}
 
@@ -26,7 +28,7 @@ class Analysis(Session):
     """The analyses that choose no targets."""
 
     @command
-    def equilibrium(self, **options: Unpack[Options]) -> Result[Summary]:
+    def equilibrium(self, **options: Unpack[RangedOptions]) -> Result[Summary]:
         """Solve for the opinions that users settle on, and store them.
 
         At equilibrium each user who is not stubborn holds the mean of their followees' opinions,
@@ -41,8 +43,9 @@ class Analysis(Session):
         -------
         Result
             The counts `users`, `stubborn`, `solved` and `unreachable`. Over the solved users:
-            `mean`, `variance`, `above_threshold`, and the `correlation` with their own opinions.
-            No opinion is wrong by more than `error_bound`.
+            `mean`, `variance` and `above_threshold`, with no opinion wrong by more than
+            `error_bound`. The fit to their own opinions: `own_mean`, `correlation`, `rmse`,
+            `mean_rmse`, `followees_rmse` and a `verdict`. With resamples, the mean's `interval`.
 
         Raises
         ------
@@ -62,7 +65,8 @@ class Analysis(Session):
 
         scope, threshold = scope_with(options), goal_with(options).threshold
         with self._connected() as (topic, progress):
-            return Result("equilibrium", equilibrium(topic, scope, threshold, progress))
+            found = equilibrium(topic, scope, threshold, progress)
+        return Result("equilibrium", found, findings=equilibrium_findings(found))
 
     @command
     def centrality(self, top: int = 20, **options: Unpack[Options]) -> Result[Ranking]:
@@ -165,7 +169,7 @@ class Analysis(Session):
         from_: AnyTable | None = None,
         rank: bool = False,
         top: int = 10,
-        **options: Unpack[Options],
+        **options: Unpack[RangedOptions],
     ) -> Result[tuple[Effect | None, Removals | None]]:
         """Compare the equilibrium with some accounts and without them.
 
@@ -190,7 +194,8 @@ class Analysis(Session):
         -------
         Result
             The means `with_accounts` and `without_accounts`, over the users who are solved in
-            both networks, and who `moved` most. With a ranking, `ranking`.
+            both networks, and who `moved` most. With resamples, the `interval` of their
+            difference and its `placebo`. With a ranking, `ranking`.
 
         Raises
         ------
@@ -207,13 +212,15 @@ class Analysis(Session):
         (3, True)
         """
         count(top, "top")
-        from analytics.study.accounts import Accounts
         from analytics.study.defence import impact, rank_removals
 
-        accounts = effect = removals = None
-        if user is not None or bots or from_ is not None:
-            accounts = Accounts(named(user, "user"), listed(from_, "from_"), bots)
+        accounts, effect, removals = accounts_among(user, from_, bots), None, None
         scope, threshold = scope_with(options), goal_with(options).threshold
+        if scope.resamples and not accounts:
+            raise UsageError(
+                f"A ranking has no ranges. For {setting('resamples')}, name the accounts with "
+                f"{setting('user')}, {setting('bots')} or {setting('from_')}."
+            )
         with self._connected() as (topic, progress):
             if accounts:
                 effect = impact(topic, accounts, top, threshold, scope, progress)
@@ -221,5 +228,5 @@ class Analysis(Session):
                 removals = rank_removals(topic, accounts, top, scope, progress)
         parts = [part for part in (effect, removals) if part]
         document = {key: value for part in parts for key, value in document_of(part).items()}
-        findings = [impact_finding(effect)] if effect else []
+        findings = [impact_finding(effect), *impact_remarks(effect)] if effect else []
         return Result("impact", (effect, removals), document, parts[0].basis, findings)

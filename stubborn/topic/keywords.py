@@ -17,9 +17,20 @@ class Options(TypedDict, total=False):
     """Tweets a user needs, if no rate was given."""
     retweets_as_follows: bool | None
     """Let retweets stand in for follows."""
+    resistance: float | None
+    """The share of attention that users give their own opinion."""
+    weighted: bool | None
+    """A follow weighs its own weight, or its number of retweets."""
     threshold: float | None
     """Count opinions above this."""
     agent_opinion: int | None
     """1 raises the mean or count, 0 lowers it."""
     agent_rate: float | None
     """The agents' posting rate."""
+
+
+class RangedOptions(Options, total=False):
+    resamples: int | None
+    """Give ranges from this many redrawings of the data."""
+    seed: int | None
+    """The same seed gives the same ranges."""

@@ -10,6 +10,8 @@ from graph.arguments import AnyPath, AnyTexts, as_choice, as_texts, optional
 if TYPE_CHECKING:
     from pandas import DataFrame
 
+    from analytics.study.accounts import Accounts
+
 AnyTable: TypeAlias = "AnyPath | DataFrame"
 
 
@@ -48,3 +50,12 @@ def search_among(
     excluded = [*named(exclude, "exclude"), *listed(exclude_from, "exclude_from")]
     chosen = as_choice(Method, method, "method")
     return Search(chosen, shortlist, candidates if is_limited else None, excluded)
+
+
+def accounts_among(user: AnyTexts | None, from_: AnyTable | None, bots: bool) -> Accounts | None:
+    """The accounts that these keywords name, or None if none of them is given."""
+    from analytics.study.accounts import Accounts
+
+    if user is None and from_ is None and not bots:
+        return None
+    return Accounts(named(user, "user"), listed(from_, "from_"), bots)

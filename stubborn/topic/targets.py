@@ -3,10 +3,11 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Mapping
+from dataclasses import replace
 from functools import partial
 from typing import TYPE_CHECKING, Any, Unpack
 
-from analytics.choices import Checks, Objective, Search, as_targets
+from analytics.choices import EVERY_CHECK, Checks, Objective, Search, as_targets
 from analytics.study.scope import goal_with, scope_with
 from graph.arguments import AnyTexts, as_choice, as_choices, as_numbers, optional
 from graph.errors import UsageError
@@ -16,13 +17,13 @@ from stubborn import wording
 from stubborn.results.documents import Rows, run_document, run_rows
 from stubborn.results.result import Result
 from stubborn.topic.calls import command
-from stubborn.topic.lists import AnyTable, listed_targets, search_among
+from stubborn.topic.lists import AnyTable, accounts_among, listed_targets, search_among
 from stubborn.topic.session import Session
 
 if TYPE_CHECKING:
-    from analytics.study.results import Comparison, Sensitivity
+    from analytics.study.results import Comparison, EffectSensitivity, Sensitivity
     from graph.runs import Run
-    from stubborn.topic.keywords import Options
+    from stubborn.topic.keywords import Options, RangedOptions
 
 _POINT = {"objective": str, "method": str, "targets": int, "value": float}
 _objective = partial(optional, partial(as_choice, Objective), name="objective")
@@ -44,7 +45,7 @@ class Targets(Session):
         exclude: AnyTexts | None = None,
         exclude_from: AnyTable | None = None,
         shortlist: int = Search.shortlist,
-        **options: Unpack[Options],
+        **options: Unpack[RangedOptions],
     ) -> Result[Run]:
         """Choose the users whom an agent should reach, and store them as a run.
 
@@ -72,6 +73,7 @@ class Targets(Session):
         Result
             The id `run`, the objective `before` and `after`, and `targets` with `rank`, `id`,
             `agent`, `value` and `gain`. `exact` says that each pick was the best of all users.
+            With resamples, the `interval` of the gain, and how often each target is `chosen`.
 
         Raises
         ------
@@ -108,7 +110,7 @@ class Targets(Session):
         objective: str | None = None,
         against: str | None = None,
         save: bool = False,
-        **options: Unpack[Options],
+        **options: Unpack[RangedOptions],
     ) -> Result[Run]:
         """See what targets of your own choosing would do.
 
@@ -218,6 +220,8 @@ class Targets(Session):
         document = {
             "comparisons": Rows.of(Comparison, found),
             "unfinished_loads": found[0].unfinished_loads,
+            "fit": found[0].fit,
+            "warnings": found[0].warnings,
         }
         points = [
             dict(zip(_POINT, (each.goal.objective, curve.method, *point), strict=True))
@@ -235,6 +239,9 @@ class Targets(Session):
         objective: str | None = None,
         *,
         method: str = "greedy",
+        user: AnyTexts | None = None,
+        bots: bool = False,
+        from_: AnyTable | None = None,
         margin: float | Iterable[float] = Checks.margins,
         rate_factor: float | Iterable[float] = Checks.rate_factors,
         samples: int = Checks.samples,
@@ -246,13 +253,18 @@ class Targets(Session):
         exclude_from: AnyTable | None = None,
         shortlist: int = Search.shortlist,
         **options: Unpack[Options],
-    ) -> Result[Sensitivity]:
-        """See how equilibrium and targets move with the settings, and on random sub-networks.
+    ) -> Result[Sensitivity | EffectSensitivity]:
+        """See how the targets, or some accounts' effect, move when one thing is changed.
+
+        The changes are the stubborn rule, the resistance, the agents' rate, and the network, of
+        which random parts are taken.
 
         Parameters
         ----------
         k, objective, method
             As for `optimize`.
+        user, bots, from_
+            As for `impact`. With any of them, the accounts' effect is tested, and no target chosen.
         margin : float or list of float
             For each m, try the stubborn intervals from 0 to m and from 1 - m to 1.
         rate_factor : float or list of float
@@ -271,8 +283,10 @@ class Targets(Session):
         Returns
         -------
         Result
-            `variations` has a row for each. `overlap` is the share of the original targets that
-            are chosen again, and `retained` what those gain as a share of what fresh ones do.
+            A `verdict`, and `variations` with a row for each. Of the original targets, `possible`
+            are still solved there, and `overlap` is the share of those that are chosen again.
+            `retained` is what they gain, as a share of what fresh ones do. For accounts, each row
+            has their `effect` instead.
 
         Raises
         ------
@@ -287,7 +301,8 @@ class Targets(Session):
         True
         """
         count(k, "k")
-        checks = Checks(
+        checks = replace(
+            EVERY_CHECK,
             margins=as_numbers(margin, "margin"),
             rate_factors=as_numbers(rate_factor, "rate_factor"),
             samples=samples,
@@ -296,10 +311,16 @@ class Targets(Session):
         )
         goal, scope = goal_with(options, objective), scope_with(options)
         search = search_among(method, shortlist, candidate, candidates_from, exclude, exclude_from)
-        from analytics.study.comparison import robustness
+        accounts = accounts_among(user, from_, bots)
+        from analytics.study.comparison import impact_robustness, robustness
 
         with self._connected() as (topic, progress):
-            return Result("robustness", robustness(topic, k, goal, search, checks, scope, progress))
+            found = (
+                impact_robustness(topic, accounts, checks, scope, progress)
+                if accounts
+                else robustness(topic, k, goal, search, checks, scope, progress)
+            )
+        return Result("robustness", found, findings=[found.verdict])
 
     @command
     def runs(self, run: str | int | None = None) -> Result[Any]:

@@ -1,5 +1,7 @@
 """The model in plain dense code, one solve for each question, to check the fast code against."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from analytics.choices import Objective
@@ -22,20 +24,42 @@ def random_network(seed, users=40, followees=3.0, stubborn=6):
     )
 
 
+def sparse_debate(seed, weighted, users=40, stubborn=4):
+    """Many users follow nobody, a quarter have no opinion, and follows may have weights."""
+    network = random_network(seed, users, followees=1.6, stubborn=stubborn)
+    random = np.random.default_rng([seed, 1])
+    missing = (random.random(users) < 0.25) & (network.flags == 0)
+    return replace(
+        network,
+        opinions=np.where(missing, np.nan, network.opinions),
+        weights=random.lognormal(0, 1.5, network.follows.nnz) if weighted else None,
+    )
+
+
 class Dense:
-    def __init__(self, network):
+    def __init__(self, network, resistance=0):
         self.network = network
-        self.weights = network.follows.toarray() * network.rates
+        follows = network.follows.toarray()
+        self.weights = follows * network.rates
+        if network.weights is not None:
+            self.weights[follows] = network.weights
         self.stubborn = network.flags == 1
-        reached = self.stubborn
+        resisting = ~self.stubborn & ~np.isnan(network.opinions) & (resistance > 0)
+        reached = self.stubborn | resisting
         while ((wider := reached | (self.weights @ reached > 0)) != reached).any():
             reached = wider
         self.solved = reached & ~self.stubborn
         self.ids = network.ids[self.solved].tolist()
         rows = self.weights[self.solved]
-        self.matrix = np.diag(rows @ reached) - rows[:, self.solved]
+        totals = rows @ reached
+        own = np.where(totals > 0, totals, np.median(totals[totals > 0]))
+        own *= resisting[self.solved] * resistance / (1 - resistance)
+        self.matrix = np.diag(totals + own) - rows[:, self.solved]
         self.pull = rows[:, self.stubborn] @ network.opinions[self.stubborn]
+        self.pull += own * np.nan_to_num(network.opinions[self.solved])
         self.rate = network.rates[self.solved].mean()
+        if network.weights is not None:
+            self.rate = rows[:, reached][follows[self.solved][:, reached]].mean()
 
     def opinions(self, picks=()):
         """`picks` holds (id, agent, rate)."""

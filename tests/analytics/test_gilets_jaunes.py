@@ -1,4 +1,8 @@
-"""A sample of the paper's own network, against answers from dense solves."""
+"""A sample of the paper's own network, against answers from dense solves.
+
+For solved users, the opinion column of network.csv is an equilibrium that its authors computed. The
+expected correlation with it checks arithmetic, and is no evidence for the model.
+"""
 
 import csv
 import json

@@ -63,7 +63,7 @@ def test_a_seed_fixes_the_run_whatever_the_order_of_storage():
 def test_followees_are_drawn_in_proportion_to_their_rates(seed):
     network = random_network(seed, followees=20)
     follows = network.follows
-    chances, authors = alias_tables(follows.indptr, follows.indices, network.rates)
+    chances, authors = alias_tables(follows.indptr, follows.indices, network.rates[follows.indices])
     for row, weights in enumerate(follows.toarray() * network.rates):
         entries = slice(*follows.indptr[row : row + 2])
         first = chances[entries].clip(0, 1)

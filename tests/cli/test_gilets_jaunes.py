@@ -1,4 +1,8 @@
-"""The paper's own data, through the command and Cypher, against dense answers."""
+"""The paper's own data, through the command and Cypher, against dense answers.
+
+For solved users, the opinion column of network.csv is an equilibrium that its authors computed. The
+expected correlation with it checks arithmetic, and is no evidence for the model.
+"""
 
 import json
 
@@ -35,3 +39,18 @@ def test_the_sample_gives_its_expected_answers(stubborn, topic, shared_data):
         assert (run["exact"], run["agent_rate"]) == (True, pytest.approx(agent_rate))
 
     assert stubborn("impact", "--bots", "--json").json["accounts"] == 268
+
+
+def test_the_fit_is_measured_against_the_opinions_from_text(stubborn, shared_data):
+    for name in ("network.csv", "text_opinions.csv"):
+        assert stubborn("ingest", shared_data / "gilets_jaunes" / name).status == 0
+    flagged = stubborn("equilibrium", "--json").json
+    fit = [
+        flagged[key] for key in ("own_mean", "correlation", "rmse", "mean_rmse", "followees_rmse")
+    ]
+    assert fit == pytest.approx([0.536273, 0.569744, 0.164401, 0.190928, 0.127656], abs=1e-6)
+    by_interval = stubborn("equilibrium", "--stubborn-below", 0.1, "--json").json
+    assert "worse than guessing the average" in by_interval["verdict"]
+
+    rows = stubborn("robustness", "-k", 1, "--samples", 0, "--json").json["variations"]
+    assert {round(row["mean"], 6) for row in rows if row["kind"] == "intervals"} == {0.579756}

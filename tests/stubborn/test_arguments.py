@@ -88,7 +88,7 @@ CASES = {
     "Topic.compare": ({"k": 1, "objective": "mean"}, AIM | SEARCH),
     "Topic.robustness": (
         {"k": 1, "samples": 0, "margin": [], "rate_factor": []},
-        AIM | METHOD | SEARCH,
+        AIM | METHOD | SEARCH | {"user": texts("12"), "from_": IDS},
     ),
     "Topic.runs": ({}, {"run": text("1")}),
     "Topic.report": (

@@ -53,7 +53,9 @@ def test_a_result_has_the_commands_json_keys_as_attributes(debate, command, line
     for key in printed.keys() - VOLATILE:
         assert result.to_dict()[key] == printed[key]
         if isinstance(table := getattr(result, key), pd.DataFrame):
-            assert table.to_dict("records") == printed[key]
+            assert (
+                table.astype(object).where(table.notna(), None).to_dict("records") == printed[key]
+            )
         elif not isinstance(printed[key], list | dict):
             assert result[key] == printed[key]
     assert "<table" in result._repr_html_()

@@ -146,7 +146,7 @@ def test_one_solved_user_without_an_opinion_still_gives_a_page_and_pictures(topi
     load(topic, [User("a", opinion=1), Follows(["b"], ["a"])])
     text = page("--figures", tmp_path / "new" / "figures")
     assert "leaves the mean opinion at 1.0000" in headline(text)
-    assert "Only one side is stubborn" in text
+    assert "Only one side has stubborn users" in text
     assert "could not be checked" in text
     assert imread(tmp_path / "new" / "figures" / "network.png").std() > 0
 

@@ -23,6 +23,7 @@ wheel: .venv/.lint
 bench: .venv/.test
 	$(BIN)/python -m benchmarks.solver
 	$(BIN)/python -m benchmarks.command
+	$(BIN)/python -m benchmarks.ranges
 	$(BIN)/python -m benchmarks.loading
 	$(BIN)/python -m benchmarks.classifier
 

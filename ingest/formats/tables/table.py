@@ -20,6 +20,8 @@ T = TypeVar("T")
 _ROWS_ABOVE_HEADER = 50
 _HEADERS_SHOWN = 12
 _TOTAL = re.compile(r"(?:grand )?totals?:?|sum", re.IGNORECASE)
+# A line such as `1;2;0,5` splits as evenly at its comma as at its true separator.
+_DECIMAL_COMMA = re.compile(r"[^,]*[\t;| ]\d+,\d+")
 
 
 @dataclass(frozen=True)
@@ -112,11 +114,12 @@ def find_header(readings: Readings, score: Callable[[Row], int]) -> Table | None
 def without_header(readings: Readings) -> Table:
     """The reading that splits the rows most evenly, with columns named by their numbers."""
 
-    def evenly(grid: Grid, sample: Batch) -> tuple[tuple[bool, int], Table]:
+    def evenly(grid: Grid, sample: Batch) -> tuple[tuple[bool, int, bool], Table]:
         rows = [r for r in sample.rows if not is_blank(r) and not is_comment(r)]
         width, count = max(Counter(map(len, rows)).items(), key=itemgetter(1), default=(0, 0))
         header = [f"column {number}" for number in range(1, width + 1)]
-        return (width > 1, count), Table(grid, header, 0, rows)
+        cuts_numbers = width == 2 and all(_DECIMAL_COMMA.fullmatch(",".join(row)) for row in rows)
+        return (width > 1, count, not cuts_numbers), Table(grid, header, 0, rows)
 
     return max((evenly(*reading) for reading in readings), key=itemgetter(0))[1]
 

@@ -92,6 +92,8 @@ def test_data_frames_and_graphs_give_their_weights(read_paths):
         ("source;target;weight\n1;2;2,5\n", 2.5),
         ("source;target;weight\n1;2;1,250\n3;4;0,5\n", 1.25),
         ('source,target,weight\n1,2,"1,250"\n3,4,0.5\n', 1250),
+        ("1;2;0,5\n2;3;1,5\n", 0.5),
+        ("1 2 0,5\n2 3 1,5\n", 0.5),
         ("source,target,weight\n1,2\n3,4,5\n", None),
         ("source,target,weight\n1,2,NA\n3,4,\n", None),
         ("source,target,value\n1,2,high\n", None),

@@ -67,7 +67,7 @@ class Tally:
             yield (
                 f"{self.file.name}: {total:,} {'weight' if total == 1 else 'weights'} left out. "
                 f"At line {first.line}, {first.message}. The follow is stored all the same, and "
-                f"with {setting('weighted', True)} one that has no weight weighs 1."
+                "in a weighted analysis one that has no weight weighs 1."
             )
 
 

@@ -1,11 +1,12 @@
 """What a search knows of the diagonal of Z without solving for it."""
 
+from collections.abc import Callable
+
 from analytics.arrays import LANES, Floats
-from analytics.solver.bounds import diagonal_floor, retracing_floor
+from analytics.solver.bounds import landmark_floor, retracing_floor
 from analytics.solver.preconditioner import Kind
 from analytics.state import State
 
-_SPARE_BEFORE_ELIMINATION = 8 * LANES
 _MOST_SPARE = 64 * LANES
 _HOPELESS_HORIZON = 1e4
 
@@ -22,27 +23,37 @@ class Screen:
         self.floor: Floats = 1 / system.totals
         self._state = state
         self._spare = -wanted
-        # Where a network mixes fast, few walks return, and 1 / D is nearly exact.
-        self._retrace = system.kind is Kind.MULTIGRID
-        # Where solves are eliminations, the work of the tightest bound is mostly done already.
-        eliminated = system.kind is Kind.ELIMINATION
-        self._next_tightening = self._spare if eliminated else _SPARE_BEFORE_ELIMINATION + wanted
+        # Each floor, from cheap to dear, with the spare solves at which it is worth its work.
+        self._due: dict[Callable[[int], Floats], int] = {
+            self._retracing: self._spare if system.kind is Kind.MULTIGRID else 2 * LANES,
+            self._by_landmark: 4 * LANES + wanted,
+            self._by_elimination: 16 * LANES + wanted,
+        }
+        if system.kind is Kind.ELIMINATION:  # Its work is mostly done already.
+            self._due = ({} if system.direct else self._due) | {self._by_elimination: self._spare}
 
     def tighten(self, landmark: int) -> bool:
         """Raise the floor if that is due, by way of the best user not yet solved."""
-        system = self._state.system
-        if self._retrace:
-            floor, self._retrace = retracing_floor(system), False
-        elif self._spare >= self._next_tightening:
-            floor = diagonal_floor(system, landmark, self._state.sums)
-            self._next_tightening = self._spare + max(4 * LANES, self._spare // 2)
-        else:
-            return False
-        self.floor = self.floor.clip(min=floor)
-        return True
+        for find, due in self._due.items():
+            if self._spare >= due:
+                del self._due[find]
+                self.floor = self.floor.clip(min=find(landmark))
+                return True
+        return False
 
     def allows(self, solves: int) -> bool:
         """Count these solves. False where a proof seems to need one for every user of a cluster."""
         self._spare += solves
         system = self._state.system
         return self._spare <= _MOST_SPARE or system.direct or system.horizon <= _HOPELESS_HORIZON
+
+    def _retracing(self, _: int) -> Floats:
+        return retracing_floor(self._state.system)
+
+    def _by_landmark(self, landmark: int) -> Floats:
+        # It serves one cluster, so another landmark may help later.
+        self._due[self._by_landmark] = self._spare + max(4 * LANES, self._spare // 2)
+        return landmark_floor(self._state.system, landmark, self._state.sums)
+
+    def _by_elimination(self, _: int) -> Floats:
+        return self._state.system.preconditioner.elimination.diagonal()

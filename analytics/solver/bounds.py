@@ -69,14 +69,16 @@ def column_sums(system: System, accuracy: float = 0) -> ColumnSums:
     return ColumnSums(values, slack)
 
 
-def retracing_floor(system: System) -> Floats:
+def retracing_floor(system: System, avoiding: int = -1) -> Floats:
     """A lower bound on the diagonal of Z, from the walks that return by retracing their steps.
 
     Those walks use mutual follows only, and belief propagation sums them. It is exact on a tree.
+    Walks through the user `avoiding` are left out.
     """
     first, second, forth, back = system.product.mutual_pairs
     listeners, size = np.r_[first, second], system.size
     round_trips = np.tile(forth / system.totals[first] * (back / system.totals[second]), 2)
+    round_trips *= np.tile((first != avoiding) & (second != avoiding), 2)
     # More than the rounding of each sum, which keeps every message below its exact value.
     whole = 1 + EPSILON * (2 * system.product.counts + 16)
     messages, escapes = np.zeros(len(listeners)), whole
@@ -90,19 +92,17 @@ def retracing_floor(system: System) -> Floats:
     return floor
 
 
-def diagonal_floor(system: System, landmark: int, sums: ColumnSums) -> Floats:
-    """A lower bound on the diagonal of Z that needs an elimination and two solves.
+def landmark_floor(system: System, landmark: int, sums: ColumnSums) -> Floats:
+    """A lower bound on the diagonal of Z from two solves.
 
-    Elimination makes it exact wherever that is direct. Elsewhere it counts the walks that return
-    by way of user `landmark`, which are most of those that return within the landmark's cluster.
+    To the retracing walks it adds all that return by way of user `landmark`, which are most of
+    those that return within the landmark's cluster.
     """
-    floor = system.preconditioner.elimination.diagonal()
-    if system.preconditioner.elimination.direct:
-        return floor
     unit = np.zeros(system.size)
     unit[landmark] = 1
     column, row = system.solve(unit), system.solve_transposed(unit)
     residual, rounding = system.transposed_residual(unit, row)
     row = np.maximum(row - (np.abs(residual) + rounding).max() * sums.ceiling, 0)
-    by_landmark: Floats = column / column[landmark] * row + (1 - unit) / system.totals
-    return np.maximum(floor, by_landmark)
+    others = (1 - unit) * retracing_floor(system, avoiding=landmark)
+    floor: Floats = column / column[landmark] * row + others
+    return floor

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 from scipy import sparse
 
-from analytics.solver.bounds import retracing_floor
+from analytics.solver.bounds import column_sums, landmark_floor, retracing_floor
 from analytics.solver.dense import inverse
 from analytics.solver.product import Product
 from analytics.solver.system import System
@@ -24,6 +24,21 @@ def test_the_retracing_floor_lies_between_one_over_d_and_the_dense_diagonal(seed
     assert (floor <= diagonal).all()
     assert (floor * totals >= 1 - 1e-12).all()
     assert (floor * totals).max() > 1.01
+
+
+@pytest.mark.parametrize("seed", range(8))
+def test_a_landmark_adds_the_long_ways_round_and_stays_under_the_dense_diagonal(seed):
+    random, users = np.random.default_rng(seed), 200
+    links = np.triu(random.random((users, users)) < 5 / users, 1)
+    weights, anchors = (
+        (links | links.T) * random.lognormal(0, 1, (users, users)),
+        np.full(users, 1e-4),
+    )
+    system = System(Product(sparse.csr_array(weights)), anchors)
+    floor = landmark_floor(system, int(weights.sum(axis=0).argmax()), column_sums(system))
+    shares = floor / inverse(weights.copy(), anchors).diagonal()
+    assert shares.max() <= 1 + 1e-12
+    assert np.median(shares) > 0.9 > np.median(retracing_floor(system) / floor)
 
 
 def test_on_a_tree_the_retracing_floor_is_exact():

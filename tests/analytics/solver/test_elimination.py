@@ -5,7 +5,7 @@ from analytics.model import build_model
 from analytics.solver import elimination
 from analytics.solver.bounds import (
     column_sums,
-    diagonal_floor,
+    landmark_floor,
     plain_error_bound,
     sharp_error_bound,
 )
@@ -49,7 +49,8 @@ def test_a_core_too_large_to_invert_still_gives_solves_and_true_bounds(case, mon
     assert (sums.ceiling >= truth.sum(axis=0)).all()
     assert sums.slack < 1e-8
     landmark = int(sums.values.argmax())
-    floor = diagonal_floor(system, landmark, sums)
+    floor = landmark_floor(system, landmark, sums)
+    assert (system.preconditioner.elimination.diagonal() <= truth.diagonal() * (1 + 1e-9)).all()
     assert (floor <= truth.diagonal() * (1 + 1e-9)).all()
     assert floor[landmark] == pytest.approx(truth[landmark, landmark])
 

@@ -36,8 +36,8 @@ class Result(Generic[T]):
         The data and the options behind an analysis. It stays available as `basis`.
     findings : list of str, optional
         The result in plain words.
-    tables : mapping, optional
-        Further tables, which the JSON holds in another shape.
+    in_python : mapping, optional
+        Values that the JSON holds in another shape, or words for the command line.
 
     Raises
     ------
@@ -59,14 +59,14 @@ class Result(Generic[T]):
         document: Mapping[str, Any] | None = None,
         basis: Basis | None = None,
         findings: Sequence[str] = (),
-        tables: Mapping[str, Rows] | None = None,
+        in_python: Mapping[str, Any] | None = None,
     ) -> None:
         self.raw = raw
         self.basis: Basis | None = basis or getattr(raw, "basis", None)
         self._title = title
         self._findings = findings
         self._document = document_of(raw) if document is None else document
-        self._values = {**self._document, **(tables or {})}
+        self._values = {**self._document, **(in_python or {})}
 
     def to_dict(self) -> dict[str, Any]:
         """Give the result as the command prints it with `--json`.
@@ -115,7 +115,8 @@ class Result(Generic[T]):
     def __repr__(self) -> str:
         values = (
             f"{key}=<{len(value.rows):,} rows>" if isinstance(value, Rows) else f"{key}={value!r}"
-            for key, value in self._document.items()
+            for key, value in self._values.items()
+            if key in self._document
         )
         return printable(f"Result({self._title}: {', '.join(values)})")
 

@@ -158,7 +158,7 @@ class Analysis(Session):
             found = simulate(topic, dynamics, scope_with(options), progress)
         rows = zip(found.steps, found.means, found.variances, found.distances, strict=True)
         checkpoints = Rows(_CHECKPOINT, [dict(zip(_CHECKPOINT, row, strict=True)) for row in rows])
-        return Result("simulate", found, tables={"checkpoints": checkpoints})
+        return Result("simulate", found, in_python={"checkpoints": checkpoints})
 
     @command
     def impact(

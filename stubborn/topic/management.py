@@ -30,7 +30,7 @@ class Management(Session):
         -------
         Result
             The counts `users`, `tweets`, `follows`, `runs` and more, any `unfinished_loads`, and
-            the `next` command.
+            the `next` call to make. `to_dict()` gives that as a command.
 
         Examples
         --------
@@ -43,8 +43,8 @@ class Management(Session):
 
         with self._connected() as (topic, _):
             held = status(topic)
-        next_step = {"next": command_line(held.next_step, self.name)}
-        return Result("status", held, document_of(held) | next_step)
+        document = document_of(held) | {"next": command_line(held.next_step, self.name)}
+        return Result("status", held, document, in_python={"next": held.next_action.strip("`")})
 
     @command
     def topics(self) -> Result[list[TopicSize]]:

@@ -230,7 +230,7 @@ class Targets(Session):
             for point in enumerate(curve.values)
         ]
         curves = {"curves": Rows(_POINT, points)}
-        return Result("compare", found, document, found[0].basis, tables=curves)
+        return Result("compare", found, document, found[0].basis, in_python=curves)
 
     @command
     def robustness(

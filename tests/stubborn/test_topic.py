@@ -56,7 +56,7 @@ def test_a_result_has_the_commands_json_keys_as_attributes(debate, command, line
             assert (
                 table.astype(object).where(table.notna(), None).to_dict("records") == printed[key]
             )
-        elif not isinstance(printed[key], list | dict):
+        elif not isinstance(printed[key], list | dict) and key != "next":
             assert result[key] == printed[key]
     assert "<table" in result._repr_html_()
 
@@ -174,3 +174,10 @@ def test_the_command_prints_tables_without_pandas(debate, environment):
         [sys.executable, "-c", without + program], env=environment, capture_output=True
     )
     assert done.returncode == 0, done.stderr
+
+
+def test_the_next_step_is_a_call_in_python_and_a_command_in_the_json(topic):
+    held = stubborn.open(topic.name).status()
+    assert held.next == "ingest('FILE')"
+    assert "stubborn ingest" not in held._repr_html_() + repr(held)
+    assert held.to_dict()["next"].startswith("stubborn ingest FILE")

@@ -20,6 +20,7 @@ from graph.progress import Progress, silent
 from graph.spelling import action, setting
 from graph.topic import Topic
 from ingest.formats.lists import read_labels
+from ingest.formats.stand_ins import name_of
 from ingest.keywords import Keywords
 from ingest.problems import Rejection
 from ingest.rejects import Rejects
@@ -220,10 +221,10 @@ def label_from_file(topic: Topic, path: AnyPath, progress: Progress = silent) ->
     path = as_path(path, "path")
     topic.require_data()
     progress("Reading labels", 0, None)
-    listing = read_labels(path)
+    name, listing = name_of(path), read_labels(path)
     rows = listing.rows
     if listing.neutral:
-        _log.warning("Left out %s neutral rows of %s.", f"{listing.neutral:,}", path)
+        _log.warning("Left out %s neutral rows of %s.", f"{listing.neutral:,}", name)
     sides: dict[str, set[int]] = defaultdict(set)
     with Rejects(None) as rejects, topic.exclusive():
         for rejection in listing.rejections:
@@ -231,21 +232,21 @@ def label_from_file(topic: Topic, path: AnyPath, progress: Progress = silent) ->
         ids = find_users(topic, {row.reference for row in rows})
         if not ids:
             raise StubbornError(
-                f"No row of {path} labels a user of the topic {topic.name!r}. It needs the columns "
+                f"No row of {name} labels a user of the topic {topic.name!r}. It needs the columns "
                 "id,label, with the ids or handles of ingested users and 1/0 or pro/anti."
             )
         for row in rows:
             if row.reference in ids:
                 sides[ids[row.reference]].add(row.label)
             else:
-                rejects.add(Rejection(str(path), None, f"the topic has no user {row.reference}"))
+                rejects.add(Rejection(name, None, f"the topic has no user {row.reference}"))
         for user_id in [user_id for user_id, given in sides.items() if len(given) > 1]:
             del sides[user_id]
-            rejects.add(Rejection(str(path), None, f"{user_id} is labelled both pro and anti"))
+            rejects.add(Rejection(name, None, f"{user_id} is labelled both pro and anti"))
         with topic.transaction() as transaction:
             labels = {user_id: side for user_id, (side,) in sides.items()}
             changed, counts = set_given_labels(transaction, labels)
-            _require_both_sides(counts, f"Add users of the other side to {path}.")
+            _require_both_sides(counts, f"Add users of the other side to {name}.")
     return Labelling(counts.pro, counts.anti, changed, rejected=rejects.count)
 
 

@@ -8,7 +8,7 @@ pandas and NetworkX are never imported here: whoever holds one of their objects 
 import csv
 import sys
 from collections.abc import Iterable, Iterator, Mapping
-from contextlib import AbstractContextManager, contextmanager, nullcontext
+from contextlib import AbstractContextManager, ExitStack, contextmanager, nullcontext
 from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import Any
@@ -16,8 +16,12 @@ from xml.sax.saxutils import escape, quoteattr
 
 from graph.arguments import as_path, as_text
 from graph.errors import UsageError
+from ingest.formats.stand_ins import standing_in
 from ingest.formats.tables.grid import cell_text
 from ingest.xml_text import xml_safe
+
+# An index with no name only tells the rows apart, unless it holds text or times.
+_UNNAMED_INDEX = {"O": "id", "M": "time"}
 
 
 @contextmanager
@@ -27,11 +31,12 @@ def as_files(inputs: object, name: str) -> Iterator[list[Path]]:
     if not any(map(_kind, given)):
         yield [as_path(each, name) for each in given]
         return
-    with TemporaryDirectory(prefix="stubborn-") as folder:
+    with TemporaryDirectory(prefix="stubborn-") as folder, ExitStack() as names:
         paths = []
         for number, each in enumerate(given, 1):
             if kind := _kind(each):
                 path = Path(folder, kind if len(given) == 1 else f"{kind}-{number}")
+                names.enter_context(standing_in(path, path.name))
                 (_write_graph if kind == "Graph" else _write_frame)(each, path)
             paths.append(path if kind else as_path(each, name))
         yield paths
@@ -77,9 +82,9 @@ def _write_frame(frame: Any, path: Path) -> None:
     if frame.empty:
         raise UsageError(f"The {path.name} holds no rows.")
     has_header = list(frame.columns) != list(range(frame.shape[1]))
-    # An unnamed index only tells the rows apart, unless it is text.
-    if any(frame.index.names) or frame.index.dtype.kind == "O":
-        names = [level or "id" for level in frame.index.names]
+    if any(frame.index.names) or frame.index.dtype.kind in _UNNAMED_INDEX:
+        unnamed = _UNNAMED_INDEX.get(frame.index.dtype.kind)
+        names = [level or unnamed for level in frame.index.names]
         if not set(names) <= set(frame.columns):
             frame = frame.reset_index(names=names, allow_duplicates=True)
     columns = [frame.iloc[:, index] for index in range(frame.shape[1])]

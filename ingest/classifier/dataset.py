@@ -13,6 +13,7 @@ from ingest.classifier.examples import Examples, numbered
 from ingest.classifier.sampling import Quota, Sampler
 from ingest.classifier.settings import Training
 from ingest.formats.lists import read_labelled_text
+from ingest.formats.stand_ins import name_of
 from ingest.rejects import Rejects
 
 _log = logging.getLogger(__name__)
@@ -59,22 +60,22 @@ def labelled_text(path: Path) -> tuple[Examples, int]:
     The hold-out split keeps an author's texts together. Where the file names few authors or none,
     each distinct text counts as an author, so that its copies stay together.
     """
-    listing = read_labelled_text(path)
+    name, listing = name_of(path), read_labelled_text(path)
     rows = listing.rows
     with Rejects(None) as rejects:
         for rejection in listing.rejections:
             rejects.add(rejection)
     if listing.neutral:
-        _log.warning("Left out %s neutral texts of %s.", f"{listing.neutral:,}", path)
+        _log.warning("Left out %s neutral texts of %s.", f"{listing.neutral:,}", name)
     if not rows:
         raise StubbornError(
-            f"{path} holds no labelled text. It needs the columns text,label (1/0 or pro/anti) "
+            f"{name} holds no labelled text. It needs the columns text,label (1/0 or pro/anti) "
             "or Tweet,Stance (FAVOR/AGAINST)."
         )
     if len(targets := sorted({row.target for row in rows if row.target})) > 1:
         _log.warning(
             "%s mixes stances on %d targets (%s, %s…), and a topic has one. Split it by target.",
-            *(path, len(targets), *targets[:2]),
+            *(name, len(targets), *targets[:2]),
         )
     named = [{row.user for row in rows if row.user and row.label == side} for side in (0, 1)]
     by_user = min(map(len, named)) >= _FEWEST_NAMED_AUTHORS
@@ -90,8 +91,8 @@ def _from_file(path: Path) -> Dataset:
     for side, name in enumerate(_SIDES):
         if (count := len(examples.authors_with(side))) < 2:
             raise StubbornError(
-                f"{path} has {count} distinct {name} text{'' if count == 1 else 's'}. Training "
-                "needs both sides: at least 2 texts of each, and hundreds to be of use."
+                f"{name_of(path)} has {count} distinct {name} text{'' if count == 1 else 's'}. "
+                "Training needs both sides: at least 2 texts of each, and hundreds to be of use."
             )
     return Dataset(examples)
 

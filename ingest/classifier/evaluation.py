@@ -10,6 +10,7 @@ from ingest.classifier.dataset import labelled_text
 from ingest.classifier.extras import require_extra
 from ingest.classifier.metrics import Scores, measure
 from ingest.classifier.store import model, model_folder
+from ingest.formats.stand_ins import name_of
 
 _log = logging.getLogger(__name__)
 
@@ -85,5 +86,5 @@ def evaluate(topic: Topic, path: AnyPath, progress: Progress = silent) -> Evalua
     classifier = Classifier.load(model_folder(topic, card.id))
     scores = measure(classifier.opinions(examples.texts, progress), examples.labels)
     if not (scores.pro and scores.anti):
-        _log.warning("%s holds texts of one side only, so its scores say little.", path)
+        _log.warning("%s holds texts of one side only, so its scores say little.", name_of(path))
     return Evaluation(**vars(scores), model=card.id, texts=len(examples), rejected=rejected)

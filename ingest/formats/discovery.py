@@ -16,6 +16,7 @@ from typing import TypeVar
 
 from ingest.formats import limits
 from ingest.formats.errors import Damage, FormatError
+from ingest.formats.stand_ins import name_of
 from ingest.formats.streams import START_BYTES, UNPACKING_ERRORS, Stream, check_expansion
 
 _log = logging.getLogger(__name__)
@@ -47,7 +48,7 @@ def is_ignored(relative: PurePath) -> bool:
 
 def discover(path: str | Path, stack: ExitStack) -> list[Stream]:
     """The streams at a path. They can be read until `stack` closes."""
-    name, path = str(path), Path(path)
+    name, path = name_of(path), Path(path)
     if name == _STANDARD_INPUT:
         chunks = iter(partial(sys.stdin.buffer.read, limits.MEGABYTE), b"")
         streams = [_spool(chunks, "standard input", stack)]

@@ -14,6 +14,7 @@ from ingest.formats.errors import FormatError, NotData, UnknownHeader
 from ingest.formats.options import AS_DETECTED, ReadOptions
 from ingest.formats.reading import Input
 from ingest.formats.references import parse_id
+from ingest.formats.stand_ins import name_of
 from ingest.formats.streams import Stream
 from ingest.formats.tables.names import normal
 
@@ -39,7 +40,8 @@ def open_inputs(
         }
         by_name = {Path(s.name): s for group in groups.values() for s in group}
         inputs = []
-        for name, streams in groups.items():
+        for path, streams in groups.items():
+            name = name_of(path)
             found = [
                 replace(each, stored_in=stream.stored_in)
                 for stream in _without_archive_extras(name, streams, parts)

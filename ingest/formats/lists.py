@@ -13,6 +13,7 @@ from ingest.formats.discovery import discover
 from ingest.formats.errors import BadRecord, Damage, FormatError, UnknownHeader
 from ingest.formats.numbers import are_signed, is_label, parse_label
 from ingest.formats.options import AS_DETECTED, ReadOptions
+from ingest.formats.stand_ins import name_of
 from ingest.formats.tables import names
 from ingest.formats.tables.grid import Readings, Row
 from ingest.formats.tables.names import Names, locate
@@ -130,10 +131,11 @@ def _read(
     shape: _Shape,
     make: Callable[[_Columns, bool, Row], T | None],
 ) -> Listing[T]:
+    name = name_of(path)
     made: list[T | Rejection | None] = []
     with ExitStack() as stack:
         tables = [t for stream in discover(path, stack) for t in tables_in(stream, options)]
-        table, columns = _with_header(tables, shape, options) or _bare(str(path), tables, shape)
+        table, columns = _with_header(tables, shape, options) or _bare(name, tables, shape)
         signed = "label" in columns and are_signed(table.whole_column(columns["label"]))
         needed, convert = max(columns.values()) + 1, partial(make, columns, signed)
         try:

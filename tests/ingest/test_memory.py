@@ -6,7 +6,7 @@ import pandas as pd
 import pytest
 
 import stubborn
-from graph.errors import UsageError
+from graph.errors import StubbornError, UsageError
 from graph.records import Follows, Tweet, User
 from ingest.formats.inputs import open_inputs
 from ingest.memory import as_files
@@ -122,6 +122,22 @@ def test_an_interrupted_load_of_a_frame_is_known_until_it_is_loaded_again(topic)
     frame, door = pd.DataFrame({"id": [1], "rate": [1]}), stubborn.open(topic.name)
     with pytest.raises(KeyboardInterrupt):
         stubborn.open(topic.name, progress=interrupt).ingest(frame, allow_unmatched=True)
-    assert door.status().unfinished_loads["file"][0].endswith("DataFrame")
+    assert door.status().unfinished_loads["file"][0] == "DataFrame"
     door.ingest(frame)
     assert door.status().unfinished_loads.empty
+
+
+def test_messages_and_rejects_name_the_frame_and_no_temporary_file(tmp_path):
+    frame, rejects = pd.DataFrame({"id": [1, 2], "rate": [1, -1]}), tmp_path / "rejects.csv"
+    door = stubborn.open("unused")
+    found = door.ingest(frame, nx.DiGraph([(1, 2)]), dry_run=True, rejects=rejects)
+    assert list(found.files["name"]) == ["DataFrame-1", "Graph-2"]
+    assert pd.read_csv(rejects).iloc[0, 0] == "DataFrame-1"
+    with pytest.raises(StubbornError, match=r"^DataFrame starts with 'x'"):
+        door.optimize(1, exclude_from=pd.DataFrame({"x": [1], "y": [2]}))
+
+
+def test_an_unnamed_index_of_times_dates_the_tweets():
+    time = datetime(2024, 3, 4, 9, 15, tzinfo=UTC)
+    frame = pd.DataFrame({"user_id": [1], "text": ["No bridge"]}, index=pd.DatetimeIndex([time]))
+    assert [tweet.created_at for tweet in read(frame, Tweet)] == [time]

@@ -14,6 +14,7 @@ from ingest.formats.documents.replies import replies_input
 from ingest.formats.documents.values import Document, is_json
 from ingest.formats.errors import FormatError, NotData, UnknownHeader
 from ingest.formats.networks.elements import network_input
+from ingest.formats.networks.gdf import gdf_elements, is_gdf
 from ingest.formats.networks.gml import gml_elements, is_gml
 from ingest.formats.networks.markup import markup_elements, markup_format
 from ingest.formats.networks.matrix_market import is_matrix_market, matrix_input
@@ -41,6 +42,10 @@ _UNSUPPORTED = {
     b"7z\xbc\xaf": "a 7z archive. Unpack it first.",
     b"Rar!\x1a": "a RAR archive. Unpack it first.",
     b"version https://git-lfs": "a Git LFS pointer. Fetch the data with `git lfs pull`.",
+}
+_OTHER_GRAPHS = {
+    "UCINET's DL": r"dl[\s,]+n[rcm]?\s*=",
+    "Graphviz's DOT": r"(?:strict\s+)?(?:di)?graph\b[^{\n,]{0,100}\{",
 }
 _OWN_FIELDS = ("opinion", "rate", "stubborn")
 _OBJECTS_TRIED = 10
@@ -90,6 +95,14 @@ def _text_inputs(text: Text, options: ReadOptions) -> list[Input]:
         return [network_input(text, "GML", gml_elements, options)]
     if is_pajek(head):
         return [network_input(text, "Pajek", pajek_elements, options)]
+    if is_gdf(head):
+        return [network_input(text, "GDF", gdf_elements, options)]
+    for name, opening in _OTHER_GRAPHS.items():
+        if re.match(opening, head[:START_BYTES].lstrip(), re.IGNORECASE):
+            raise FormatError(
+                f"{text.stream.name} is a graph in {name} format. Open it in Gephi, and save it "
+                "as GraphML or GEXF."
+            )
     if is_matrix_market(head):
         return [matrix_input(text, options)]
     if is_json(head):

@@ -15,7 +15,9 @@ _EXACT_DIGITS = 15
 _ROUNDED = re.compile(r"\d[.,]\d+[eE][+-]?\d+|\d[eE]\+\d+")
 _WITH_FRACTION = re.compile(r"(\d+)[.,]0{1,2}|(\d+)\.0{4,}")
 _GROUPED = re.compile(r"[1-9]\d{0,2}([,\xa0\u202f ])\d{3}(?:\1\d{3})*")
-_KEPT_AS_TEXT = re.compile(r"""="(.*)"|'([-+=@].*|\d+)'?""")
+_KEPT_AS_TEXT = re.compile(r"""="(.*)"|'([-+=@].*|\d+)'?|"(\d+)\"""")
+# What stands in a table where there is no id, or the account is gone.
+_PLACEHOLDER = re.compile(r"[-–—?]+|(?:/?u/)?\[(?:deleted|removed)\]")
 SPREADSHEET_ERROR = re.compile(r"#(?:N/A|REF!|VALUE!|NAME\?|NUM!|DIV/0!|#{3,})")
 _PROFILE_LINK = re.compile(
     r"(?:https?://)?(?:www\.|mobile\.)?(?:(?:twitter|x)\.com/@?|bsky\.app/profile/(?!did:))"
@@ -37,9 +39,14 @@ def parse_id(text: str, what: str = "id") -> str:
         raise BadRecord(f"the {what} {quoted(text)} is over {limits.ID_CHARACTERS:,} characters")
     text = plain(text)
     if kept := _KEPT_AS_TEXT.fullmatch(text):
-        text = kept[1] or kept[2] or ""
+        text = kept[1] or kept[2] or kept[3] or ""
     if not text.strip("@"):
         raise BadRecord(f"the {what} is empty; fill it in or remove the record")
+    if is_placeholder(text):
+        raise BadRecord(
+            f"the {what} {quoted(text)} only stands for a missing one; fill it in or remove the "
+            "record"
+        )
     if SPREADSHEET_ERROR.fullmatch(text):
         raise BadRecord(f"the {what} is the spreadsheet error {text}; mend its formula")
     whole = _WITH_FRACTION.fullmatch(text)
@@ -60,6 +67,11 @@ def parse_id(text: str, what: str = "id") -> str:
 def parse_handle(text: str, what: str = "handle") -> str:
     """The handle, without its `@`."""
     return parse_id(text, what).removeprefix("@")
+
+
+def is_placeholder(text: str) -> bool:
+    """Whether this is a dash or the like, under which different people would become one."""
+    return bool(_PLACEHOLDER.fullmatch(text))
 
 
 def is_rounded(text: str) -> bool:

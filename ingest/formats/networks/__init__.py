@@ -1,1 +1,1 @@
-"""Graph files: GML, GraphML, GEXF, Pajek and Matrix Market."""
+"""Graph files: GML, GraphML, GEXF, GDF, Pajek and Matrix Market."""

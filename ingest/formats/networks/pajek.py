@@ -9,7 +9,7 @@ from graph.progress import Progress
 from ingest.formats.decoding import Text
 from ingest.formats.errors import Damage
 from ingest.formats.networks.elements import Edge, Node
-from ingest.formats.reading import OVERSIZED
+from ingest.formats.networks.lines import numbered_lines
 
 _OPENING = re.compile(r"(?:\s*+(?:[%#]|\*network\b)[^\r\n]*+)*+\s*\*vertices\s+\d", re.IGNORECASE)
 _WORD = re.compile(r'"([^"]*)"|(\S+)')
@@ -24,19 +24,15 @@ def is_pajek(head: str) -> bool:
 
 def pajek_elements(text: Text, progress: Progress) -> Iterator[Node | Edge]:
     """The vertices, arcs and edges. A project's partitions and vectors are passed over."""
-    reader, number = _Reader(), 0
-    try:
-        for block in text.blocks(progress):
-            if block is None:
-                raise Damage(OVERSIZED)
-            for line in re.split(r"\r*\n|\r", block.removesuffix("\n").rstrip("\r")):
-                number += 1
-                words = [a or b for a, b in _WORD.findall(line)] if '"' in line else line.split()
-                if words and not words[0].startswith(("%", "#")):
-                    yield from reader.read(number, words)
-    except Damage as damage:
-        damage.line = number
-        raise
+    reader = _Reader()
+    for number, line in numbered_lines(text, progress):
+        words = [a or b for a, b in _WORD.findall(line)] if '"' in line else line.split()
+        if words and not words[0].startswith(("%", "#")):
+            try:
+                yield from reader.read(number, words)
+            except Damage as damage:
+                damage.line = number
+                raise
 
 
 class _Reader:

@@ -18,6 +18,9 @@ _OF_PROFILE = re.compile("bio|desc|about|profile?(?:text)?$")
 _OF_OTHERS = re.compile("repl|mention|quot|retweet|^to|place|location|source|lang|zone|url|media")
 _INTEGER = re.compile(r"[0-9]{1,30}")
 _LONG_ID = re.compile(r"\d{9,}")
+_BITS = frozenset({"0", "1", "0.0", "1.0"})
+_SMALLEST_MATRIX = 3
+_ROWS_THAT_SHOW_A_MATRIX = 20
 
 
 def how_to_map() -> str:
@@ -68,6 +71,28 @@ def unknown_header(table: Table, options: ReadOptions) -> UnknownHeader:
             f"{_columns(id='HEADER')} to store only their authors.{guess}"
         )
     return UnknownHeader(f"{start} {how_to_map()}{guess}")
+
+
+def refuse_matrix(table: Table) -> None:
+    """Read as an edge list, an adjacency matrix would give the accounts 0 and 1."""
+    rows = table.sample
+    if len(rows) < _SMALLEST_MATRIX:
+        return
+    names = rows[0][1:]
+    is_labelled = (
+        len(set(names)) == len(names) >= _SMALLEST_MATRIX
+        and len(rows) > min(len(names), _ROWS_THAT_SHOW_A_MATRIX)
+        and all(len(row) == len(rows[0]) for row in rows)
+        and [row[0] for row in rows[1:]] == names[: len(rows) - 1]
+        and contents.are_numbers(rows[1][1:])
+    )
+    is_square = len(rows) == len(rows[0]) and all(_BITS.issuperset(row) for row in rows)
+    if is_labelled or is_square:
+        raise UnknownHeader(
+            f"{table.grid.name} is an adjacency matrix. Save it as an edge list, as GraphML or in "
+            "Matrix Market's format. In Python, give "
+            "`networkx.from_pandas_adjacency(table, create_using=networkx.DiGraph)`."
+        )
 
 
 def likely_columns(table: Table, found: Mapping[str, int]) -> dict[str, str]:

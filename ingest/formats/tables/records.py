@@ -11,7 +11,7 @@ from graph.spelling import setting
 from ingest.formats.errors import FormatError, NotData
 from ingest.formats.options import Kind, ReadOptions
 from ingest.formats.reading import UNDIRECTED, Input, direction
-from ingest.formats.tables.advice import likely_columns, unknown_header
+from ingest.formats.tables.advice import likely_columns, refuse_matrix, unknown_header
 from ingest.formats.tables.conventions import infer_conventions
 from ingest.formats.tables.edge_data import weight_key, with_column
 from ingest.formats.tables.follow_rows import FollowReader
@@ -88,6 +88,9 @@ def _recognise(readings: Readings, options: ReadOptions) -> tuple[Table, list[La
     bare = without_header(readings)
     if headed is None and not bare.sample:
         raise NotData(f"{bare.grid.name} holds no rows. Check the export that wrote it.")
+    names_fields = headed is not None and header_score(headed.header, options) > 1
+    if not names_fields and not any(options.columns.values()):
+        refuse_matrix(bare)
     # A weight's number alone leaves it to the rows to show that they are an edge list.
     mapped = [header for field, header in options.columns.items() if header and field != "weight"]
     if mapped and all(map(str.isdecimal, mapped)):

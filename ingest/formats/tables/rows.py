@@ -11,11 +11,11 @@ from graph.spelling import setting
 from ingest.formats.errors import BadRecord, RoundedId
 from ingest.formats.numbers import is_missing, parse_flag, parse_label, parse_opinion, parse_rate
 from ingest.formats.options import ReadOptions
-from ingest.formats.references import are_ordinary, parse_handle, parse_id
+from ingest.formats.references import are_ordinary, is_placeholder, parse_handle, parse_id
 from ingest.formats.relations import both_ways
 from ingest.formats.tables.grid import Row, is_blank
 from ingest.formats.tables.layout import Layout
-from ingest.formats.text import from_bytes_literal, unescaped, without_r_escapes
+from ingest.formats.text import from_bytes_literal, from_html, unescaped, without_r_escapes
 from ingest.formats.times import parse_time
 from ingest.problems import Omitted
 from ingest.spreadsheet import inert
@@ -59,7 +59,7 @@ class RowReader:
         self._options = options
         self._pairs = tuple(layout.columns.items())
         self._spares = tuple(layout.spares.items())
-        self._text = _text_in_json if layout.tool.escapes_texts else text_in
+        self._text = _DECODERS[layout.tool.texts]
         self._rewrites = [
             (field, re.compile(pattern), meaning)
             for field, (pattern, meaning) in layout.tool.rewrites.items()
@@ -115,8 +115,9 @@ class RowReader:
         return cell
 
     def _profile(self, handle: str, name: str, about: str) -> _Profile:
+        handle = handle.strip()
         return (
-            parse_handle(handle) if handle.strip() else None,
+            parse_handle(handle) if handle and not is_placeholder(handle) else None,
             self._text(name) or None if name else None,
             self._text(about) or None if about and not is_missing(about) else None,
         )
@@ -158,6 +159,9 @@ def _text_in_json(cell: str) -> str:
         with suppress(ValueError):
             return text_in(str(json.loads(cell)))
     return text_in(cell.replace("\\n", "\n"))
+
+
+_DECODERS = {"plain": text_in, "json": _text_in_json, "html": from_html}
 
 
 def _listed(cell: str) -> list[str]:

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
+from typing import Literal
 
 from ingest.formats.relations import Direction
 from ingest.formats.tables.names import Names, header_keys, normal
@@ -37,8 +38,9 @@ class Tool:
     relations: Mapping[str, Direction | None] = field(default_factory=dict)
     # Rows with no account or no text are ordinary here, so they are counted and not rejected.
     has_gaps: bool = False
-    # A text is a JSON string; a list of whole posts; or a list of the pieces of one post.
-    escapes_texts: bool = False
+    # How a text is written in its cell.
+    texts: Literal["plain", "json", "html"] = "plain"
+    # A text is a list of whole posts, or a list of the pieces of one post.
     lists_posts: bool = False
     splits_texts: bool = False
     # The other sheets of its workbook are summaries.
@@ -58,7 +60,8 @@ class Tool:
 
 _RTWEET_IDS = dict.fromkeys(("id", "author", "retweeted", "followee"), (r"x(\d+)", r"\1"))
 _GONE = r"\[(?:deleted|removed)\]"
-_REDDIT_GONE = dict.fromkeys(("handle", "text"), (_GONE, ""))
+# PRAW gives None for a deleted author, and some scripts put `u/` before a name.
+_REDDIT_GONE = {"handle": (rf"(?:/?u/)?(?:{_GONE}|None|([\w-]+))", r"\1"), "text": (_GONE, "")}
 _REDDIT = {"id": "id", "author": "", "handle": "author", "name": "", "description": ""}
 
 TOOLS = (
@@ -73,7 +76,11 @@ TOOLS = (
         },
     ),
     Tool("minet", "timestamp_utc local_time user_screen_name text", tweets={"name": "user_name"}),
-    Tool("twarc-csv", "author.username conversation_id", exact=True, tweets={}, escapes_texts=True),
+    *(
+        Tool("minet", header, looks={header: r"\d+"}, follows={end: header})
+        for end, header in (("follower", "followers_id"), ("followee", "friends_id"))
+    ),
+    Tool("twarc-csv", "author.username conversation_id", exact=True, tweets={}, texts="json"),
     Tool(
         "twarc",
         "tweet_type retweet_or_quote_user_id",
@@ -88,7 +95,7 @@ TOOLS = (
         "tweet username timezone user_rt_id retweet_id",
         tweets={"name": "name", "retweeted": "user_rt_id", "original_text": "user_rt"},
     ),
-    Tool("snscrape or twscrape", "user.displayname date", tweets={}),
+    Tool("snscrape or twscrape", "user.displayname date", exact=True, tweets={}),
     Tool(
         "rtweet",
         "user_id status_id screen_name text",
@@ -131,6 +138,7 @@ TOOLS = (
         # `created_at` follows the server's settings, where `time` is a Unix time.
         tweets={"created_at": "time created_at", "retweeted_handle": "retweeted_user_name"},
     ),
+    Tool("DMI-TCAT", "tweet_id user_from_id user_to_id", holds_instead="who mentions whom"),
     Tool(
         "4CAT",
         "thread_id body author",
@@ -189,6 +197,56 @@ TOOLS = (
         },
     ),
     Tool(
+        "Scweet",
+        "UserScreenName UserName Text Embedded_text",
+        # `Text` has caught the line above the tweet: name, handle and date.
+        looks={"Text": r"(?s).*@\w+\s+·\s[^\n]{1,30}"},
+        tweets={"text": "Embedded_text", "handle": "UserName", "name": "UserScreenName"},
+    ),
+    Tool(
+        "Octoparse",
+        "Author_Web_Page_URL Tweet_Content",
+        tweets={
+            "handle": "Author_Handle Author_Web_Page_URL",
+            "link": "Tweet_URL Tweet_Website",
+            "created_at": "UTC_Time Tweet_Timestamp",
+        },
+    ),
+    Tool(
+        "Brandwatch",
+        "Twitter_Author_ID Author Url",
+        looks={"Url": r"https?://(?:www\.)?(?:twitter|x)\.com/.*"},
+        has_gaps=True,
+        tweets={
+            "author": "Twitter_Author_ID",
+            "handle": "Author",
+            "text": "Full_Text Snippet",
+            "link": "Url",
+        },
+    ),
+    Tool(
+        "Netlytic",
+        "guid author description pubdate",
+        tweets={
+            # `id` counts the rows of one export.
+            "id": "tweetid guid",
+            "author": "user_id",
+            "handle": "author",
+            "text": "description",
+            "created_at": "pubdate",
+        },
+    ),
+    Tool(
+        "Mastodon",
+        "account.acct content",
+        # `account.username` is unique only on one server.
+        tweets={"handle": "account.acct", "name": "account.display_name", "text": "content"},
+        texts="html",
+    ),
+    Tool(
+        "atrrr", "uri cid author_handle indexed_at", tweets={"created_at": "created_at indexed_at"}
+    ),
+    Tool(
         "TwiBot-20",
         "ID profile.screen_name tweet",
         users={
@@ -231,17 +289,29 @@ TOOLS = (
         relations={"followed": None},
     ),
     Tool("twarc-csv or TwiBot-22", "id name owner_id member_count", holds_instead="X's lists"),
+    *(
+        Tool(
+            "Reddit",
+            f"author {mark} {text}",
+            tweets={**_REDDIT, "title": "title", "text": f"{text} {other}"},
+            rewrites=_REDDIT_GONE,
+            has_gaps=True,
+        )
+        for text, other in (("selftext", "body"), ("body", "selftext"))
+        for mark in ("created_utc", "subreddit")
+    ),
     Tool(
-        "Reddit",
-        "author created_utc selftext",
-        tweets={**_REDDIT, "title": "title", "text": "selftext body"},
+        "RedditExtractoR",
+        "author comment comment_id golds",
+        # Each thread numbers its comments from 1.
+        tweets={**_REDDIT, "id": "", "text": "comment"},
         rewrites=_REDDIT_GONE,
         has_gaps=True,
     ),
     Tool(
-        "Reddit",
-        "author created_utc body",
-        tweets={**_REDDIT, "title": "title", "text": "body selftext"},
+        "Apify",
+        "parsedId communityName username body",
+        tweets={**_REDDIT, "handle": "username", "title": "title", "text": "body"},
         rewrites=_REDDIT_GONE,
         has_gaps=True,
     ),

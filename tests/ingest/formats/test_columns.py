@@ -199,3 +199,21 @@ def test_a_rounded_id_offers_the_option_that_does_without_it(read, row, field):
     content = f"tweet_id,user_id,screen_name,text\n{row},ana,a\n"
     assert f"`column={{'{field}': ''}}`" in read(content).rejections[0].reason
     assert read(content, columns={field: ""}).texts == ["a"]
+
+
+@pytest.mark.parametrize("mark", ["-", "--", "—", "?", "[deleted]", "u/[deleted]"])
+def test_a_placeholder_is_no_account(read, mark):
+    edges = read(f"follower,followee\n{mark},{mark}\n1,2\n")
+    assert (edges.follows, edges.rejected_lines) == ([("1", "2")], [2])
+    tweets = read(f"author,text\nana,No bridge\n{mark},A bridge\n")
+    assert (tweets.texts, tweets.rejected_lines) == (["No bridge"], [3])
+    assert read(f"id,handle\n1,ana\n2,{mark}\n").users == [User("1", "ana"), User("2")]
+
+
+@pytest.mark.parametrize("kind", [None, "follows"])
+@pytest.mark.parametrize(
+    "content", [";a;b;c\na;0;1;0\nb;0;0;2\nc;1;0;0\n", "0,1,0\n0,0,1\n1,0,0\n"]
+)
+def test_an_adjacency_matrix_is_not_taken_for_an_edge_list(read, content, kind):
+    with pytest.raises(FormatError, match="adjacency matrix"):
+        read(content, kind=kind)

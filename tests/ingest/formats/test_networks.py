@@ -174,3 +174,26 @@ def test_a_matrixs_zeros_are_no_follows_and_its_faults_are_placed(read):
 def test_a_network_of_two_kinds_of_node_is_refused(read, content, reason):
     with pytest.raises(FormatError, match=reason):
         read(content)
+
+
+def test_gdf_gives_profiles_directions_and_weights(read):
+    found = read(
+        "nodedef> name VARCHAR,label VARCHAR,opinion DOUBLE,color VARCHAR\r\n"
+        "1001,\"Reyes, Ana\",0.25,'1,2,3'\r\n5002,O'Bo,,\r\n9003,'Cy',1,\r\n"
+        "edgedef> node1,node2,weight DOUBLE,directed BOOLEAN\r\n"
+        "1001,5002,2.5,true\r\n5002,9003,1,false\r\n"
+    )
+    assert found.users == [
+        User("1001", name="Reyes, Ana", opinion=0.25),
+        User("5002", name="O'Bo"),
+        User("9003", name="Cy", opinion=1),
+    ]
+    assert found.weights == {("1001", "5002"): 2.5, ("5002", "9003"): 1, ("9003", "5002"): 1}
+
+
+@pytest.mark.parametrize(
+    ("content", "name"), [("DL n=3\ndata:\na b\nb c\n", "UCINET"), ("digraph {\na -> b\n}", "DOT")]
+)
+def test_other_graph_formats_are_refused_by_name(read, content, name):
+    with pytest.raises(FormatError, match=name):
+        read(content)

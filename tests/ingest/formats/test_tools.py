@@ -128,6 +128,24 @@ TABLES = {
         4,
         (CUT, "@ana"),
     ),
+    "Brandwatch": (
+        "Query_Id=5 Date=ISO Url=LINK Author=HANDLE Full_Text=TEXT Twitter_Author_ID=USER",
+        2,
+        (CUT, "@ana"),
+    ),
+    "Netlytic": (
+        "id=1 tweetid=ID guid=LINK author=HANDLE title=TEXT description=TEXT pubdate=ISO "
+        "user_id=USER user_created_at=LATER",
+        2,
+        (CUT, "@ana"),
+    ),
+    "Mastodon": (
+        "id=ID created_at=ISO content=<p>TEXT</p> account.id=USER account.username=john "
+        "account.acct=HANDLE account.display_name=NAME",
+        3,
+        (CUT, "@ana"),
+    ),
+    "quoted ids": ('Tweet_Id="ID" text=TEXT user_id="USER" date=ISO', 0, (CUT, "@ana")),
     "Cresci": (
         "id=ID text=TEXT source=web user_id=USER retweeted_status_id=0 created_at=UNIX000L "
         "timestamp=LOCAL crawled_at=LATER",
@@ -212,6 +230,45 @@ def test_each_tools_tweets_read_right_with_no_option(read, tool, write):
         User(*who[:known], seen_at=t) for who, t in zip((ANA, BO), TIMES, strict=True) if known
     ]
     assert (found.users, found.inputs[0].warnings) == (profiles, ())
+
+
+@pytest.mark.parametrize(
+    "columns",
+    [
+        "Tweet_Website=LINK Author_Web_Page_URL=https://x.com/HANDLE Tweet_Timestamp=UNIX000 "
+        "Tweet_Content=TEXT",
+        "uri=ID cid=b author_handle=HANDLE text=TEXT indexed_at=ISO",
+        "author=u/HANDLE subreddit=a date=ISO title=TEXT selftext=",
+        "author=HANDLE timestamp=UNIX golds=0 comment=TEXT comment_id=1",
+        "id=ID parsedId=ID username=HANDLE communityName=a title=TEXT body= createdAt=ISO",
+    ],
+)
+def test_tools_that_know_accounts_by_handle_give_author_text_and_time(read, columns):
+    found = read(as_csv(rows_of(columns)))
+    assert [(t.author, t.text, t.created_at) for t in found.tweets] == [
+        ("@ana", FULL, TIMES[0]),
+        ("@bo", CUT, TIMES[1]),
+    ]
+
+
+@pytest.mark.parametrize(
+    ("text", "embedded"), [("Ana Reyes\n@ana\n·\nMar 4, 2024", FULL), (FULL, "A quoted card")]
+)
+def test_scweets_text_is_taken_from_the_column_that_holds_it(read, text, embedded):
+    header = ["UserScreenName", "UserName", "Text", "Embedded_text"]
+    assert read(as_csv([header, ["Ana Reyes", "@ana", text, embedded]])).texts == [FULL]
+
+
+@pytest.mark.parametrize(
+    ("header", "follow"), [("followers_id", ("7", "@ana")), ("friends_id", ("@ana", "7"))]
+)
+def test_minets_lists_of_ids_are_follows(read, header, follow):
+    assert read(f"screen_name,{header}\nana,7\n").follows == [follow]
+
+
+def test_praws_deleted_authors_are_not_one_account(read):
+    found = read("author,created_utc,body\nNone,1709543700,No\nNoneSuch,1709543700,Yes\n")
+    assert ([tweet.author for tweet in found.tweets], omitted(found)) == (["@NoneSuch"], 1)
 
 
 def test_tags_goes_by_handles_where_it_got_no_ids(read):

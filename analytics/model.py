@@ -6,12 +6,12 @@ from dataclasses import dataclass
 
 import numpy as np
 from scipy import sparse
-from scipy.sparse.csgraph import breadth_first_order
 
 from analytics.arrays import Floats, Indices, Mask
 from analytics.caching import cached_property
 from analytics.choices import Placement, StubbornRule
 from analytics.errors import NoEquilibriumError
+from analytics.membership import in_product_order, reached_users
 from analytics.network import Network, quoted_ids
 from analytics.solver.product import Product
 from analytics.solver.system import ACCURACY, System
@@ -22,8 +22,6 @@ from graph.spelling import action, setting
 
 log = logging.getLogger(__name__)
 
-_SAMPLE_STRIDE = 16
-_SHORT_ROW = 32
 _MOST_UNREACHABLE = 0.2
 
 
@@ -270,7 +268,7 @@ def assemble(
     heard = network.weighted_follows
     anchors = heard(stubborn.astype(float))
     resisting = free & ~np.isnan(network.opinions) & (resistance > 0)
-    solved = _reached(network.follows, _audible(heard), free, (anchors > 0) | resisting)
+    solved = reached_users(network.follows, _audible(heard), free, (anchors > 0) | resisting)
     if not solved.any():
         raise NoEquilibriumError(
             f"Nobody follows a stubborn user who posts ({stubborn.sum():,} of {network.size:,} "
@@ -280,7 +278,7 @@ def assemble(
         )
     start = None
     if wider is None:
-        members = _in_product_order(network, solved)
+        members = in_product_order(network, solved)
     else:
         kept = np.flatnonzero(solved[wider.members])
         members, start = wider.members[kept], wider.system.warm_start(kept)
@@ -304,32 +302,3 @@ def assemble(
 def _audible(heard: Product) -> Mask:
     """The users a follow of whom has a positive weight."""
     return np.ones(heard.size, bool) if heard.rates is None else heard.rates > 0
-
-
-def _in_product_order(network: Network, solved: Mask) -> Indices:
-    """The most followed users first, and among those alike, the ones who follow fewest.
-
-    The values that products read most often then share the processor's cache, and short rows of
-    equal length come together, so that it predicts where each ends.
-    """
-    follows, members = network.follows, np.flatnonzero(solved)
-    sampled = np.bincount(follows.indices[::_SAMPLE_STRIDE], minlength=network.size)[members]
-    popularity = np.log2(1 + sampled).astype(np.int16)
-    lengths = np.diff(follows.indptr)[members].clip(max=_SHORT_ROW).astype(np.int16)
-    return members[np.argsort(lengths - (_SHORT_ROW + 1) * popularity, kind="stable")]
-
-
-def _reached(all_follows: sparse.csr_array, posts: Mask, free: Mask, anchored: Mask) -> Mask:
-    """The `free` users with a chain of follows, through users who post, to an `anchored` one."""
-    reached = free & anchored
-    # Most users follow a stubborn user themselves, so only the others' follows are searched.
-    rest = np.flatnonzero(free & ~anchored)
-    follows = all_follows[rest]
-    hears = sparse.csr_array((follows @ (reached & posts))[np.newaxis])
-    passes_on = follows[:, rest].multiply(posts[rest]).T
-    # The search starts from one extra node, which stands for all who are already reached.
-    graph = sparse.vstack([passes_on, hears], format="csr")
-    graph.resize(len(rest) + 1, len(rest) + 1)
-    graph.eliminate_zeros()
-    reached[rest[breadth_first_order(graph, len(rest), return_predecessors=False)[1:]]] = True
-    return reached

@@ -178,6 +178,8 @@ def impact_robustness(
 
     Examples
     --------
+    >>> from analytics.choices import Checks
+    >>> from analytics.study.accounts import Accounts
     >>> from graph.topic import open_topic
     >>> with open_topic("demo") as topic:
     ...     found = impact_robustness(topic, Accounts(["1", "2"]), Checks(margins=0.2, samples=0))

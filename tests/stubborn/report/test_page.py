@@ -147,7 +147,7 @@ def test_one_solved_user_without_an_opinion_still_gives_a_page_and_pictures(topi
     text = page("--figures", tmp_path / "new" / "figures")
     assert "leaves the mean opinion at 1.0000" in headline(text)
     assert "Only one side has stubborn users" in text
-    assert "could not be checked" in text
+    assert "fit cannot be judged" in text
     assert imread(tmp_path / "new" / "figures" / "network.png").std() > 0
 
 

@@ -41,7 +41,9 @@ RELATIONS: Mapping[str, Direction | None] = {
         "reposted quote quotes quoted reply replies replied reply_to replies_to replied_to comment "
         "mention mentions mentioned mentions_in_retweet mentions_in_reply_to mentions_in_quote "
         "like likes liked favorite favorites favourite hashtag link media discuss contain own "
-        "membership block blocks blocked mute mutes muted unfollow unfollowed",
+        "membership block blocks blocked mute mutes muted unfollow unfollowed "
+        # The Higgs data set writes these for mentions and replies.
+        "mt re",
         None,
     ),
 }

@@ -1,5 +1,6 @@
 """Choosing a table's columns: by name first, and then corrected by what they hold."""
 
+import re
 from collections import defaultdict
 from dataclasses import dataclass, field
 
@@ -10,6 +11,10 @@ from ingest.formats.options import ReadOptions
 from ingest.formats.tables import contents, names
 from ingest.formats.tables.names import Names, candidates, locate, normal
 from ingest.formats.tables.table import Table
+
+_MADE_UP_ID = re.compile(r"0|-1|\d{6,}0000")
+# An account may change its handle now and then.
+_MOST_HANDLES = 3
 
 
 @dataclass
@@ -63,6 +68,14 @@ class Columns:
         if name not in self.decided:
             self.found.setdefault(name, column)
 
+    def distinct(self, *fields: str) -> int:
+        """How many of the first rows differ in these fields. The first field must be filled."""
+        at = [self.found[name] for name in fields if name in self.found]
+        rows = (row for row in self.table.sample if at and max(at) < len(row))
+        return len(
+            {tuple(row[c].strip().lower() for c in at) for row in rows if row[at[0]].strip()}
+        )
+
     def share_varying(self, column: int, key: int) -> float:
         """The share of the values in column `key` that have several values in this column."""
         seen = defaultdict(set)
@@ -87,12 +100,37 @@ def choose_accounts(columns: Columns, account: str) -> None:
         _go_by_name(columns, account)
     else:
         columns.found.pop("joined", None)
+    warn_of_missing_ids(columns, account)
+    _warn_of_shared_ids(columns, account)
+
+
+def warn_of_missing_ids(columns: Columns, account: str) -> None:
+    """Among numbers, a word such as `NA` stands for no account in particular."""
     ids = columns.values(account)
     if contents.are_numbers(ids) and (word := next(filter(is_missing, ids), None)):
         columns.warnings.append(
             f"{columns.header(account)} has {quoted(word)} among its ids, and all such rows become "
             "one account. Remove them if they are different people"
         )
+
+
+def _warn_of_shared_ids(columns: Columns, account: str) -> None:
+    """A collector may write 0 for an id that it did not get, and a spreadsheet rounds long ones."""
+    if "handle" not in columns or not contents.are_numbers(columns.values(account)):
+        return
+    ids, handles = columns.found[account], columns.found["handle"]
+    seen = defaultdict(set)
+    for row in columns.table.sample:
+        if max(ids, handles) < len(row) and not (is_missing(row[ids]) or is_missing(row[handles])):
+            seen[row[ids].strip()].add(row[handles].strip().lower().removeprefix("@"))
+    for value, its in seen.items():
+        if len(its) > (1 if _MADE_UP_ID.fullmatch(value) else _MOST_HANDLES):
+            columns.warnings.append(
+                f"{len(its)} handles have the {columns.header(account)} {quoted(value)}, and "
+                "become one account. If they are different people, give "
+                f"{setting('column', {account: ''})} to go by handles"
+            )
+            return
 
 
 def _drop_display_names(columns: Columns, account: str) -> None:

@@ -7,6 +7,7 @@ from contextlib import suppress
 from ingest.formats.errors import BadRecord
 from ingest.formats.numbers import is_missing
 from ingest.formats.references import is_rounded, post_link
+from ingest.formats.relations import RELATIONS, relation_key
 from ingest.formats.tables.literals import literal
 from ingest.formats.times import is_year_last, parse_time, parse_zone
 
@@ -101,6 +102,13 @@ def are_account_lists(values: Values) -> bool:
 def are_bot_labels(values: Values) -> bool:
     """Whether they tell bots from humans."""
     return mostly(lambda value: value.lower() in _BOT_WORDS, values)
+
+
+def are_relations(values: Values) -> bool:
+    """Whether they name kinds of edges, of which some are no follows."""
+    return mostly(lambda value: relation_key(value) in RELATIONS, values) and any(
+        key in RELATIONS and RELATIONS[key] is None for key in map(relation_key, set(values))
+    )
 
 
 def _is_time(value: str) -> bool:

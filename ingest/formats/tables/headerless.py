@@ -6,6 +6,8 @@ from graph.spelling import setting
 from ingest.formats.errors import FormatError
 from ingest.formats.numbers import is_missing
 from ingest.formats.options import Kind, ReadOptions
+from ingest.formats.relations import RELATIONS, relation_key
+from ingest.formats.tables.contents import mostly
 from ingest.formats.tables.delimited import SPACED
 from ingest.formats.tables.edge_data import weight_key
 from ingest.formats.tables.grid import Row
@@ -29,12 +31,17 @@ def headerless_layout(table: Table, options: ReadOptions) -> Layout | None:
         return None
     if width == 1:
         return _account_list(table, rows, options)
-    if options.kind not in (None, Kind.FOLLOWS) or not _are_edges(table, rows, options):
+    relation = next((c for c in range(1, width) if width > 2 and _is_relation(table, c)), None)
+    rest = [[cell for column, cell in enumerate(row) if column != relation] for row in rows]
+    if options.kind not in (None, Kind.FOLLOWS) or not _are_edges(table, rest, options):
         return None
-    columns, notes = {"follower": 0, "followee": 1}, []
-    if (weight := _weight_column(table, options)) is not None:
+    columns, notes = {"follower": 0, "followee": 2 if relation == 1 else 1}, []
+    if relation is not None and options.columns.get("relation") != "":
+        columns["relation"] = relation
+    weight = None if relation == 1 else _weight_column(table, options)
+    if weight is not None:
         columns["weight"] = weight
-    elif width > len(columns) and "weight" not in options.columns:
+    elif relation is None and width > len(columns) and "weight" not in options.columns:
         notes.append(
             "the columns after the second are not read; if the third holds weights, give "
             + setting("column", {"weight": "3"})
@@ -47,6 +54,15 @@ def headerless_layout(table: Table, options: ReadOptions) -> Layout | None:
         weight_key=weight_key(table.grid.sample(), options) if has_key else None,
         may_be_notes=options.kind is None and _may_be_notes(table, rows),
     )
+
+
+def are_triples(table: Table) -> bool:
+    """Whether the rows read `1 follows 2`, where the relation may pass for a header."""
+    return len(table.header) == 3 and len(table.sample) > 1 and _is_relation(table, 1)
+
+
+def _is_relation(table: Table, column: int) -> bool:
+    return mostly(lambda value: relation_key(value) in RELATIONS, table.values(column))
 
 
 def _weight_column(table: Table, options: ReadOptions) -> int | None:

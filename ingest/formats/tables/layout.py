@@ -10,7 +10,7 @@ from ingest.formats.options import Kind, ReadOptions
 from ingest.formats.relations import RELATIONS, relation_key
 from ingest.formats.tables import contents, names
 from ingest.formats.tables.advice import how_to_map, unknown_header
-from ingest.formats.tables.columns import Columns, choose_accounts
+from ingest.formats.tables.columns import Columns, choose_accounts, warn_of_missing_ids
 from ingest.formats.tables.grid import Row
 from ingest.formats.tables.names import ENDS, Names, candidates, locate, normal
 from ingest.formats.tables.table import Table
@@ -149,6 +149,10 @@ def _follows(table: Table, tool: Tool, options: ReadOptions) -> Layout | None:
         if all(end in found for end in ends):
             columns.found = found | _edge_type(table)
             _choose_relation(columns, options)
+            if found is edges and options.columns.get("relation") is None:
+                _guess_relation(columns)
+            for end in ends:
+                warn_of_missing_ids(columns, end)
             _choose_weight(columns, options)
             if any(contents.are_display_names(columns.values(end)) for end in ends):
                 columns.warnings.append(
@@ -195,6 +199,13 @@ def _choose_relation(columns: Columns, options: ReadOptions) -> None:
                 f"{table.header[column].strip()} holds no known relation ({quoted(values[0])}, for "
                 "one), so every row is read as a follow. Remove the rows that are none"
             )
+
+
+def _guess_relation(columns: Columns) -> None:
+    """Where the header does not say that the edges are follows, any column may say they are not."""
+    for column in columns.unused():
+        if "relation" not in columns and contents.are_relations(columns.table.values(column)):
+            columns.found["relation"] = column
 
 
 def _choose_weight(columns: Columns, options: ReadOptions) -> None:

@@ -16,7 +16,7 @@ from ingest.formats.tables.conventions import infer_conventions
 from ingest.formats.tables.edge_data import weight_key, with_column
 from ingest.formats.tables.follow_rows import FollowReader
 from ingest.formats.tables.grid import SAMPLE_ROWS, Batch, Readings, is_comment
-from ingest.formats.tables.headerless import headerless_layout
+from ingest.formats.tables.headerless import are_triples, headerless_layout
 from ingest.formats.tables.layout import Layout, header_score, layout_of, layouts_of
 from ingest.formats.tables.names import ENDS
 from ingest.formats.tables.rows import RowReader, UserReader
@@ -106,7 +106,7 @@ def _recognise(readings: Readings, options: ReadOptions) -> tuple[Table, list[La
     except FormatError:
         # An account called `user`, or a word in a comment, may have passed for a header.
         is_first = headed is not None and (not headed.skipped or headed.header in bare.sample[:1])
-        if is_first or (layout := headerless_layout(bare, options)) is None:
+        if (is_first and not are_triples(bare)) or not (layout := headerless_layout(bare, options)):
             raise
         return bare, [layout]
 

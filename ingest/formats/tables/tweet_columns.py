@@ -19,6 +19,8 @@ _OF_ANOTHER_EVENT = re.compile(
 _ABBREVIATION = re.compile("[A-Z]{2,5}")
 # A profile that is edited now and then still differs for few authors.
 _VARYING_PROFILES = 0.3
+# A few tweets may come twice under their ids, cut short or edited.
+_SHARED_IDS = 0.1
 
 
 def choose_tweet_columns(columns: Columns) -> None:
@@ -28,6 +30,7 @@ def choose_tweet_columns(columns: Columns) -> None:
     choose_accounts(columns, "author")
     _choose_profile(columns)
     _choose_time(columns)
+    _check_ids(columns)
     if "id" not in columns and "link" not in columns:
         columns.notes.append(_MADE_UP_IDS)
 
@@ -88,6 +91,27 @@ def _choose_link(columns: Columns) -> None:
         "author" in columns or "handle" in columns
     ):
         del columns.found["link"]
+
+
+def _check_ids(columns: Columns) -> None:
+    """Tweets that share an id overwrite each other. The column may be the author's, or rounded."""
+    if "id" not in columns or "id" in columns.given:
+        return
+    header, most = columns.header("id"), (1 + _SHARED_IDS) * columns.distinct("id")
+    if columns.distinct("id", "text") <= most:
+        return
+    are_different = columns.distinct("id", "author", "handle", "created_at") > most
+    goes_with_handle = (
+        columns.distinct("id") == columns.distinct("id", "handle") == columns.distinct("handle")
+    )
+    if are_different and goes_with_handle and "author" not in {*columns.found, *columns.decided}:
+        columns.found["author"] = columns.found.pop("id")
+        columns.notes.append(f"{header} is the same for all tweets of an author, so it is theirs")
+    elif are_different or "created_at" not in columns:
+        columns.warnings.append(
+            f"different texts share a value of {header}, and only one of them is kept. If it is "
+            f"not the tweets' id, give {setting('column', {'id': ''})}"
+        )
 
 
 def _choose_profile(columns: Columns) -> None:

@@ -217,3 +217,43 @@ def test_a_placeholder_is_no_account(read, mark):
 def test_an_adjacency_matrix_is_not_taken_for_an_edge_list(read, content, kind):
     with pytest.raises(FormatError, match="adjacency matrix"):
         read(content, kind=kind)
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        "src,dst,etype\n1,2,friends\n1,3,mention\n4,1,followers\n",
+        "1 2 follow\n1 3 like\n1 4 follow\n",
+        "1\tfollowing\t2\n1\tlike\t3\n4\tfollowers\t1\n",
+    ],
+)
+def test_a_column_of_relations_is_known_by_its_values(read, content):
+    found = read(content)
+    assert found.follows == [("1", "2"), ("1", "4")]
+    assert [each.count for each in found.of(Omitted)] == [1]
+    assert ("1", "3") in read(content, columns={"relation": ""}).follows
+
+
+def test_an_id_that_different_tweets_share_is_not_theirs(read):
+    rows = "7,ana,No bridge,2024-03-04\n7,ana,Never,2024-03-05\n8,bo,A bridge,2024-03-05\n"
+    tweets = read(f"id,screen_name,text,date\n{rows}").tweets
+    assert (len({t.id for t in tweets}), [t.author for t in tweets]) == (3, ["7", "7", "8"])
+
+
+def test_an_edited_tweet_keeps_its_id(read):
+    found = read("id,user_id,text,date\n5,1,No brige,2024-03-04\n5,1,No bridge,2024-03-04\n")
+    assert ([tweet.id for tweet in found.tweets], found.inputs[0].warnings) == (["5", "5"], ())
+
+
+@pytest.mark.parametrize(
+    ("content", "warning"),
+    [
+        ("id,user_id,text\n5,1,No bridge\n5,2,A bridge\n", "only one of them is kept"),
+        ("id,handle,text\n7,ana,No bridge\n7,ana,Never\n", "only one of them is kept"),
+        ("user_id,handle,text\n0,ana,No bridge\n0,bo,A bridge\n", "2 handles have the user_id '0'"),
+        ("id,handle\n1234570000000000000,ana\n1234570000000000000,bo\n", "become one account"),
+        ("follower,followee\n1,NA\n2,NA\n3,1\n", "followee has 'NA' among its ids"),
+    ],
+)
+def test_nothing_becomes_one_without_a_warning(read, content, warning):
+    assert warning in " ".join(read(content).inputs[0].warnings)

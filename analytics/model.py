@@ -17,6 +17,7 @@ from analytics.solver.product import Product
 from analytics.solver.system import ACCURACY, System
 from analytics.state import State, solve_state
 from analytics.stubborn import choose_stubborn, interval_settings, resistance_hint, share_hint
+from graph.errors import UsageError
 from graph.options import below_one
 from graph.spelling import action, setting
 
@@ -153,22 +154,25 @@ class Model:
         position = self.network.position_of.get(name)
         return position is not None and bool(self.solved[position])
 
-    def state_with(self, placements: Sequence[Placement]) -> State:
-        """The equilibrium with these agents. Those whose target is not solved have no effect."""
-        if not placements:
-            return self.state
-        state, weights, idle = self.state, np.zeros((2, self.network.size)), []
+    def agent_weights(self, placements: Sequence[Placement]) -> Floats:
+        """The weight that each solved user gives to agent 0, in one row, and to agent 1."""
+        weights, idle = np.zeros((2, self.system.size)), []
         for placement in placements:
             if self.is_solved(placement.id):
-                position = self.network.position_of[placement.id]
-                weights[int(placement.agent), position] += placement.rate
+                place = self.places[self.network.position_of[placement.id]]
+                weights[int(placement.agent), place] += placement.rate
             else:
                 idle.append(placement.id)
         if idle:
             log.warning("Agents have no effect on users who are not solved: %s.", quoted_ids(idle))
-        for agent in (0, 1):
-            if weights[agent].any():
-                state = state.with_agent(agent, weights[agent, self.members])
+        return weights
+
+    def state_with(self, placements: Sequence[Placement]) -> State:
+        """The equilibrium with these agents. Those whose target is not solved have no effect."""
+        state = self.state
+        for agent, weights in enumerate(self.agent_weights(placements)):
+            if weights.any():
+                state = state.with_agent(agent, weights)
         return state
 
     def over_followers(self, values: Floats) -> Floats:
@@ -224,7 +228,7 @@ def build_model(
     NoEquilibriumError
         If no user has an opinion, or no user can be solved for.
     UsageError
-        If `resistance` lies outside its range.
+        If `network` is no `Network`, or `resistance` lies outside its range.
 
     Examples
     --------
@@ -234,6 +238,11 @@ def build_model(
     >>> build_model(network, resistance=0.5).solved.tolist()
     [False, True, True]
     """
+    if not isinstance(network, Network):
+        raise UsageError(
+            f"`build_model` takes a Network, and got a {type(network).__name__}. Make one with "
+            "`Network.from_networkx` or `Network.from_matrix`."
+        )
     resistance = below_one(resistance, "resistance")
     stubborn = choose_stubborn(network, rule, required=not resistance)
     model = assemble(network, rule, stubborn, resistance)

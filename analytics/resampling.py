@@ -22,6 +22,7 @@ from analytics.placebo import matched_accounts
 from analytics.solver.preconditioner import Kind
 from analytics.solver.system import ACCURACY
 from analytics.solver.threads import parallel_map
+from analytics.state import State
 from analytics.stubborn import choose_stubborn
 from analytics.targeting import Plan, optimize
 from analytics.targeting.methods import search_within
@@ -35,7 +36,8 @@ T = TypeVar("T")
 
 _FOLLOWS_DROPPED = 0.1
 _PERCENTILES = (5, 95)
-_ROUGH_ACCURACY = 1e-4
+_ROUGH_RESIDUAL = 3e-6
+_ROUGHEST_ACCURACY = 1e-2
 _MOST_AT_ONCE = 4
 _THREADS_FROM = 100_000  # With fewer follows, threads mostly wait for the interpreter.
 
@@ -166,7 +168,7 @@ class Resampler:
             held = [each for each in against if model.is_solved(each.id)]
             own = [each for each in plan.placements if model.is_solved(each.id)]
             before = model.state_with(held)
-            gain = value(model.state_with(held + own).opinions) - value(before.opinions)
+            gain = value(before.solution + _shift(model, before, own)) - value(before.solution)
             within, room = search_within(search, plan.goal, model)
             if plan.method is None or not room:
                 return gain, ()
@@ -214,12 +216,14 @@ class Resampler:
         self,
         analyse: Callable[[Model, np.random.Generator], T],
         progress: Progress,
-        rough: bool = True,
+        rough: bool = False,
     ) -> list[T]:
         """The answers of the resamples that have one."""
         base = self.model
-        # Where solves are dear, digits far below the noise are not worth their time.
-        accuracy = _ROUGH_ACCURACY if rough and base.system.kind is Kind.MULTIGRID else ACCURACY
+        accuracy = ACCURACY
+        # Where searches are dear, digits far below the noise are not worth their time.
+        if rough and base.system.kind is Kind.MULTIGRID:
+            accuracy = min(_ROUGH_RESIDUAL * base.system.horizon, _ROUGHEST_ACCURACY)
 
         def one(number: int) -> T | None:
             random = np.random.default_rng([self.seed, number])
@@ -247,6 +251,13 @@ class Resampler:
                 self.resamples,
             )
         return found
+
+
+def _shift(model: Model, before: State, placements: Sequence[Placement]) -> Floats:
+    """How these agents move each opinion. Solved for by itself, a small shift keeps its digits."""
+    weights = model.agent_weights(placements)
+    pull = weights[1] - weights.sum(axis=0) * before.solution
+    return before.system.anchored(weights.sum(axis=0)).solve(pull)
 
 
 def _interval(values: Sequence[float]) -> tuple[float, float] | None:

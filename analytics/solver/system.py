@@ -251,4 +251,6 @@ class System:
         product = self.product if kind is Kind.JACOBI else self.product.explicit
         if transposed:
             return product.transposed(values / -self.totals, own=values)
+        if values.ndim == 1:  # Scaling one vector by the rates costs less than reading weights.
+            product = self.product
         return product(values, -1 / self.totals, own=values)

@@ -9,6 +9,7 @@ from threadpoolctl import ThreadpoolController
 from analytics.arrays import LANES, Indices, Mask
 from analytics.ranking import contenders, leading
 from analytics.screening import Screen
+from analytics.solver import threads
 from analytics.solver.bounds import column_sums
 from analytics.solver.system import ACCURACY
 from analytics.targeting.campaign import Campaign
@@ -59,6 +60,8 @@ def by_bounds(campaign: Campaign, among: Mask, progress: Progress) -> bool:
     """
     id_ranks = campaign.model.id_ranks
     pool = Pool(len(among), _BATCHES_HELD * campaign.state.system.batch)
+    # The picks do not depend on it, and a lone thread gains nothing from a second block.
+    batch = min(campaign.state.system.batch, LANES * threads.available())
     sums = campaign.state.sums
     leverage = np.full(len(among), np.inf)
     proven, in_a_row = True, 0
@@ -74,7 +77,7 @@ def by_bounds(campaign: Campaign, among: Mask, progress: Progress) -> bool:
             exact[pool.users] = True
             gains = campaign.mean_gains(leverage)
             ranked = np.where(among, gains, -np.inf)
-            users = contenders(ranked, exact, id_ranks, 1, state.system.batch)
+            users = contenders(ranked, exact, id_ranks, 1, batch)
             if not len(users):
                 break
             if renewals and not renewed and in_a_row < _RENEWALS_IN_A_ROW:

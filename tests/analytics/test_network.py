@@ -7,6 +7,7 @@ from analytics.equilibrium import equilibrium
 from analytics.errors import NetworkError, UnknownUserError
 from analytics.model import build_model
 from analytics.network import Network
+from graph.errors import UsageError
 
 
 def nobody_follows(ids):
@@ -82,3 +83,8 @@ def test_bad_values_are_refused_by_name(change, message):
 def test_a_matrix_must_be_square():
     with pytest.raises(NetworkError, match="square"):
         Network.from_matrix(np.ones((2, 3)), opinions=[0, 1])
+
+
+def test_a_graph_that_is_no_network_is_refused_with_the_way_to_make_one():
+    with pytest.raises(UsageError, match=r"got a Graph.*from_networkx"):
+        build_model(nx.path_graph(3))

@@ -125,14 +125,15 @@ def test_resamples_without_an_answer_are_counted_and_warned_of(caplog):
     assert f"{40 - found.resamples} of 40 resamples have no answer" in caplog.text
 
 
-def test_rough_solves_on_a_slow_network_leave_the_range_as_it_is():
+@pytest.mark.parametrize("rate", [None, 1e-4])
+def test_rough_solves_on_a_slow_network_leave_the_range_as_it_is(rate):
     resampler = Resampler(build_model(gallery.circles(3000)), 4)
     assert resampler.model.system.kind is Kind.MULTIGRID
-    plan, gains = optimize(resampler.model, 3), []
+    plan, gains = optimize(resampler.model, 3, Goal(agent_rate=rate)), []
     for model in map(build_model, redrawn(resampler)):
         after = model.state_with(plan.placements)
         gains.append(after.opinions.mean() - model.state.opinions.mean())
-    assert resampler.gain(plan).interval == pytest.approx(np.percentile(gains, [5, 95]), abs=1e-5)
+    assert resampler.gain(plan).interval == pytest.approx(np.percentile(gains, [5, 95]), rel=1e-3)
 
 
 def test_the_seed_decides_the_range(resampler):

@@ -24,20 +24,21 @@ class Screen:
         self._state = state
         self._spare = -wanted
         # Each floor, from cheap to dear, with the spare solves at which it is worth its work.
-        self._due: dict[Callable[[int], Floats], int] = {
-            self._retracing: self._spare if system.kind is Kind.MULTIGRID else 2 * LANES,
-            self._by_landmark: 4 * LANES + wanted,
-            self._by_elimination: 16 * LANES + wanted,
+        # Bound methods would make a cycle, and keep each pick's arrays until a garbage collection.
+        self._due: dict[Callable[[Screen, int], Floats], int] = {
+            Screen._retracing: self._spare if system.kind is Kind.MULTIGRID else 2 * LANES,
+            Screen._by_landmark: 4 * LANES + wanted,
+            Screen._by_elimination: 16 * LANES + wanted,
         }
         if system.kind is Kind.ELIMINATION:  # Its work is mostly done already.
-            self._due = ({} if system.direct else self._due) | {self._by_elimination: self._spare}
+            self._due = ({} if system.direct else self._due) | {Screen._by_elimination: self._spare}
 
     def tighten(self, landmark: int) -> bool:
         """Raise the floor if that is due, by way of the best user not yet solved."""
         for find, due in self._due.items():
             if self._spare >= due:
                 del self._due[find]
-                self.floor = self.floor.clip(min=find(landmark))
+                self.floor = self.floor.clip(min=find(self, landmark))
                 return True
         return False
 
@@ -52,7 +53,7 @@ class Screen:
 
     def _by_landmark(self, landmark: int) -> Floats:
         # It serves one cluster, so another landmark may help later.
-        self._due[self._by_landmark] = self._spare + max(4 * LANES, self._spare // 2)
+        self._due[Screen._by_landmark] = self._spare + max(4 * LANES, self._spare // 2)
         return landmark_floor(self._state.system, landmark, self._state.sums)
 
     def _by_elimination(self, _: int) -> Floats:

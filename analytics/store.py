@@ -2,6 +2,7 @@
 
 from graph.analyses import Analysis, Names, UserValues, analyses, names_of, save_analysis
 from graph.basis import Basis
+from graph.followees import count_listed
 from graph.lookup import find_users
 from graph.network import Census, Snapshot, export_network
 from graph.runs import Outcome, Parameters, Run, Target, find_run, runs, save_run
@@ -20,6 +21,7 @@ __all__ = [
     "Topic",
     "UserValues",
     "analyses",
+    "count_listed",
     "export_network",
     "find_run",
     "find_users",

@@ -26,7 +26,9 @@ UNWIND $targets AS target
 MATCH (u:User {{topic: $topic, id: target.id}}) USING INDEX SEEK u:User(topic, id)
 CREATE (r)-[:CHOSE]->(:Target {{
     topic: $topic, rank: target.rank, agent: target.agent, value: target.value,
-    gain: target.gain, helps: target.helps, chosen: target.chosen
+    gain: target.gain, helps: target.helps, chosen: target.chosen,
+    follows: target.follows, listed: target.listed, followers: target.followers,
+    attention: target.attention, retained: target.retained, thin: target.thin
 }})-[:AIMS_AT]->(u)
 """
 _RETURN_RUNS = """
@@ -63,7 +65,8 @@ CALL (u) {{
 class Target:
     """A user who is to follow an agent, and the objective's `value` once they do.
 
-    `chosen` is the share of resamples whose own search makes this pick.
+    `chosen` is the share of resamples whose own search makes this pick. The fields from `follows`
+    on are those of `analytics.targeting.reasons.Hearing`, and None in a run stored without them.
     """
 
     rank: int
@@ -75,6 +78,12 @@ class Target:
     handle: str | None = None
     name: str | None = None
     chosen: float | None = None
+    follows: int | None = None
+    listed: int | None = None
+    followers: int | None = None
+    attention: float | None = None
+    retained: float | None = None
+    thin: bool | None = None
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -96,7 +105,9 @@ class Outcome:
     """The objective before and after the targets, and with no agents at all (`undisturbed`).
 
     No k targets could pass `cap`. The histograms count solved users in equal bins from 0 to 1.
-    `interval` is the range of the targets' gain over the `answered` resamples.
+    `interval` is the range of the targets' gain over the `answered` resamples. Whatever the
+    objective, the last fields give the solved users' mean, their count above the threshold and
+    their variance. They are None in a run stored without them.
     """
 
     before: float
@@ -110,6 +121,12 @@ class Outcome:
     histogram_after: tuple[int, ...]
     interval: tuple[float, float] | None = None
     answered: int = 0
+    mean_before: float | None = None
+    mean_after: float | None = None
+    above_before: int | None = None
+    above_after: int | None = None
+    variance_before: float | None = None
+    variance_after: float | None = None
 
 
 @dataclass(frozen=True)

@@ -10,10 +10,22 @@ import numpy as np
 from analytics import targeting
 from analytics.arrays import Floats
 from analytics.choices import Goal, Method, Placement, Search, as_targets
-from analytics.store import Outcome, Parameters, Run, Target, Topic, find_run, names_of, save_run
+from analytics.state import count_above
+from analytics.store import (
+    Outcome,
+    Parameters,
+    Run,
+    Target,
+    Topic,
+    count_listed,
+    find_run,
+    names_of,
+    save_run,
+)
 from analytics.study.accounts import require_users, resolve_search
 from analytics.study.loading import Study, load_study
 from analytics.study.scope import Scope, goal_of, scope_of
+from analytics.targeting.reasons import hearing, typical_weight
 from graph.arguments import as_settings
 from graph.options import GoalOptions, values_of
 from graph.progress import Progress, silent
@@ -171,6 +183,9 @@ def as_run(
         against=against,
         **values_of(replace(goal, agent_rate=plan.agent_rate), GoalOptions),
     )
+    before, after = (
+        opinions[study.model.solved] for opinions in (plan.opinions_before, plan.opinions_after)
+    )
     outcome = Outcome(
         before=plan.before,
         after=plan.after,
@@ -179,12 +194,47 @@ def as_run(
         exact=plan.exact,
         solves=plan.solves,
         error_bound=plan.error_bound,
-        histogram_before=_histogram(plan.opinions_before[study.model.solved]),
-        histogram_after=_histogram(plan.opinions_after[study.model.solved]),
+        histogram_before=_histogram(before),
+        histogram_after=_histogram(after),
+        mean_before=float(before.mean()),
+        mean_after=float(after.mean()),
+        above_before=count_above(before, goal.threshold),
+        above_after=count_above(after, goal.threshold),
+        variance_before=float(before.var()),
+        variance_after=float(after.var()),
     )
-    names = names_of(topic, (target.id for target in plan.targets))
-    targets = tuple(Target(**vars(target), **vars(names[target.id])) for target in plan.targets)
-    return Run(study.basis, parameters, outcome, targets)
+    return Run(study.basis, parameters, outcome, _targets(topic, study, plan))
+
+
+def placements_of(run: Run) -> tuple[Placement, ...]:
+    """A run's own agents."""
+    rate = run.parameters.agent_rate
+    return tuple(Placement(target.id, target.agent, rate) for target in run.targets)
+
+
+def held_by(topic: Topic, run: Run) -> tuple[Placement, ...]:
+    """The agents of the earlier runs that this one held in place."""
+    earlier = (find_run(topic, name) for name in run.parameters.against)
+    return tuple(placement for one in earlier for placement in placements_of(one))
+
+
+def _targets(topic: Topic, study: Study, plan: targeting.Plan) -> tuple[Target, ...]:
+    ids = [pick.id for pick in plan.targets]
+    names, listed = names_of(topic, ids), count_listed(topic, ids, study.basis)
+    typical = typical_weight(study.model)
+    return tuple(
+        Target(
+            pick.rank,
+            pick.id,
+            pick.agent,
+            pick.value,
+            pick.gain,
+            pick.helps,
+            **vars(names[pick.id]),
+            **vars(hearing(study.model, pick, plan.agent_rate, listed[pick.id], typical)),
+        )
+        for pick in plan.targets
+    )
 
 
 def _with_range(
@@ -217,10 +267,4 @@ def _hold(topic: Topic, run: Run) -> _Held:
     """The run's agents, and those that it held in place itself."""
     if run.stale:
         log.warning("The data changed since %s. Its agents are placed in today's network.", run.id)
-    chain = [*(find_run(topic, name) for name in run.parameters.against), run]
-    placements = (
-        Placement(target.id, target.agent, link.parameters.agent_rate)
-        for link in chain
-        for target in link.targets
-    )
-    return _Held(tuple(link.id for link in chain if link.id), tuple(placements))
+    return _Held((*run.parameters.against, str(run.id)), held_by(topic, run) + placements_of(run))

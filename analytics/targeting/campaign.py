@@ -77,7 +77,10 @@ class Campaign:
         gain = value - self.measure.value(before.opinions)
         helps = self.goal.sign * gain > _LEAST_HELP
         rank = len(self.targets) + 1
-        self.targets.append(Target(rank, self.model.ids[user], agent, value, gain, helps))
+        attention = float(self.rate / self.state.system.totals[user])
+        sway = float(column[user] / (1 / self.rate + column[user]))
+        name = self.model.ids[user]
+        self.targets.append(Target(rank, name, agent, value, gain, helps, attention, sway))
         pool.anchor(user, self.rate)
         pool.drop(np.flatnonzero(~self.open[:, pool.users].any(axis=0)))
 

@@ -13,6 +13,7 @@ from analytics.solver import threads
 from analytics.solver.bounds import column_sums
 from analytics.solver.system import ACCURACY
 from analytics.targeting.campaign import Campaign
+from analytics.targeting.plan import Target
 from analytics.targeting.pool import Pool
 from graph.progress import Progress
 
@@ -133,6 +134,14 @@ def in_order(
     campaign: Campaign, users: Indices, agents: Sequence[int | None], progress: Progress
 ) -> None:
     """Target `users` in turn. Where no agent is given, the best that is still open does it."""
+    for _ in in_turn(campaign, users, agents, progress):
+        pass
+
+
+def in_turn(
+    campaign: Campaign, users: Indices, agents: Sequence[int | None], progress: Progress
+) -> Iterator[Target]:
+    """`in_order`, pausing after each pick."""
     pool = Pool(campaign.state.system.size, LANES)
     for done in _picks(campaign, pool, progress):
         user, agent = int(users[done]), agents[done]
@@ -143,3 +152,4 @@ def in_order(
             gains = np.where(pool.users == user, campaign.gains(pool), -np.inf)
             agent, _ = campaign.best(pool, gains)
         campaign.take(pool, agent, user)
+        yield campaign.targets[-1]

@@ -1,5 +1,6 @@
 """The result of choosing targets."""
 
+import math
 from dataclasses import dataclass
 
 from analytics.arrays import Floats
@@ -10,7 +11,8 @@ from analytics.choices import Goal, Method, Placement
 class Target:
     """One pick. `value` is the objective with it and all earlier picks, and `gain` its change.
 
-    `helps` is False where the pick does not bring the goal nearer.
+    `helps` is False where the pick does not bring the goal nearer. `attention` is the share of the
+    user's attention that the agent takes, and `sway` the share of the way to it that they move.
     """
 
     rank: int
@@ -19,6 +21,8 @@ class Target:
     value: float
     gain: float
     helps: bool
+    attention: float = math.nan
+    sway: float = math.nan
 
 
 @dataclass(frozen=True, eq=False)

@@ -49,7 +49,7 @@ class Result(Generic[T]):
     >>> import stubborn
     >>> run = stubborn.open("demo").runs("latest")
     >>> run.objective, run["k"], run.targets.shape
-    ('mean', 10, (10, 9))
+    ('mean', 10, (10, 15))
     """
 
     def __init__(

@@ -14,14 +14,15 @@ from analytics.state import ERROR_LIMIT, State
 
 _FOLDS = 10
 _CLEARLY_BETTER = 0.95
+_FLATTERED = " Pooled opinions already hold evidence from the network, so this fit flatters."
 
 
 @dataclass(frozen=True, kw_only=True)
 class Fit:
     """The fit over the `fitted` users: those who are solved and have an opinion of their own.
 
-    Under resistance, each is predicted with their own opinion hidden. Every figure is None where
-    nobody is fitted.
+    Under resistance, each is predicted with their own opinion hidden. Where opinions are pooled,
+    their own is the one from before pooling. Every figure is None where nobody is fitted.
 
     Attributes
     ----------
@@ -65,11 +66,12 @@ def fit(model: Model, state: State, placements: Sequence[Placement] = ()) -> Fit
 
     A user for whom a predictor has nothing to go on gets `own_mean` from it.
     """
-    known = ~np.isnan(model.network.opinions)
+    opinions = model.network.own_opinions
+    known = ~np.isnan(opinions)
     users = np.flatnonzero(model.solved & known)
     if not len(users):
         return Fit(verdict=_verdict(0, 0, 0, 0))
-    own = model.network.opinions[users]
+    own = opinions[users]
 
     def guessed(predictions: Floats) -> Floats:
         return np.nan_to_num(predictions[users], nan=own.mean())
@@ -82,7 +84,7 @@ def fit(model: Model, state: State, placements: Sequence[Placement] = ()) -> Fit
     else:
         equilibrium = guessed(model.everyone(state.opinions))
     with np.errstate(invalid="ignore"):
-        followees = model.heard(np.nan_to_num(model.network.opinions)) / model.heard(1.0 * known)
+        followees = model.heard(np.nan_to_num(opinions)) / model.heard(1.0 * known)
     errors = rmse(equilibrium), rmse(float(own.mean())), rmse(guessed(followees))
     correlation, p_value = pearson(equilibrium, own)
     return Fit(
@@ -93,7 +95,7 @@ def fit(model: Model, state: State, placements: Sequence[Placement] = ()) -> Fit
         rmse=errors[0],
         mean_rmse=errors[1],
         followees_rmse=errors[2],
-        verdict=_verdict(len(users), *errors),
+        verdict=_verdict(len(users), *errors) + _FLATTERED * (model.network.unpooled is not None),
     )
 
 

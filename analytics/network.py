@@ -36,6 +36,8 @@ class Network:
         1 for a user given as stubborn, 0 for one given as not stubborn, and NaN otherwise.
     weights : ndarray or None
         One for each entry of `follows`. Without them, a follow weighs its followee's rate.
+    unpooled : ndarray or None
+        Where `opinions` are pooled, what they were before. The fit is measured against these.
 
     Examples
     --------
@@ -49,6 +51,7 @@ class Network:
     opinions: Floats
     flags: Floats
     weights: Floats | None = None
+    unpooled: Floats | None = None
 
     @classmethod
     def from_csr(
@@ -214,6 +217,11 @@ class Network:
         """The number of users."""
         return len(self.ids)
 
+    @property
+    def own_opinions(self) -> Floats:
+        """The opinions as they were given or written, with no evidence from the network."""
+        return self.opinions if self.unpooled is None else self.unpooled
+
     @cached_property
     def weighted_follows(self) -> Product:
         """The follows, each weighing its own weight if it has one, or else its followee's rate."""
@@ -265,6 +273,7 @@ class Network:
             self.opinions[users],
             self.flags[users],
             None if self.weights is None else follows.data,
+            None if self.unpooled is None else self.unpooled[users],
         )
 
     def with_follows(self, kept: Mask) -> "Network":

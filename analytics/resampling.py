@@ -6,7 +6,7 @@ They do not cover the model being wrong.
 import logging
 from collections import Counter
 from collections.abc import Callable, Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import TypeVar
 
 import numpy as np
@@ -14,6 +14,7 @@ from threadpoolctl import threadpool_limits
 
 from analytics.arrays import Floats, Indices
 from analytics.choices import Objective, Placement, Search
+from analytics.company import Company
 from analytics.errors import ConvergenceError, NoEquilibriumError, TargetError
 from analytics.impact import effect_of
 from analytics.model import Model, assemble
@@ -121,6 +122,8 @@ class Resampler:
         The same seed gives the same ranges.
     evidence : Evidence, optional
         Without it, all rates and opinions count as given.
+    company : Company, optional
+        What the model's opinions were pooled from. Each resample redraws it and pools again.
 
     Raises
     ------
@@ -141,6 +144,7 @@ class Resampler:
     resamples: int
     seed: int = 0
     evidence: Evidence | None = None
+    company: Company | None = None
 
     def __post_init__(self) -> None:
         count(self.resamples, "resamples")
@@ -207,10 +211,10 @@ class Resampler:
             return network.with_follows(kept)
         tweets = np.asarray(evidence.counted_tweets)
         factors = np.where(tweets > 0, random.gamma(tweets) / tweets.clip(min=1), 1)
-        noise = evidence.standard_errors() * random.standard_normal(network.size)
-        return network.with_follows(kept).changed(
-            rates=network.rates * factors, opinions=(network.opinions + noise).clip(0, 1)
-        )
+        network = network.with_follows(kept).changed(rates=network.rates * factors)
+        if self.company is not None:
+            return _redrawn_company(self.company, random).applied_to(network)
+        return network.changed(opinions=_redrawn_opinions(network.opinions, evidence, random))
 
     def _each(
         self,
@@ -251,6 +255,20 @@ class Resampler:
                 self.resamples,
             )
         return found
+
+
+def _redrawn_opinions(opinions: Floats, evidence: Evidence, random: np.random.Generator) -> Floats:
+    noise = evidence.standard_errors() * random.standard_normal(len(opinions))
+    return (opinions + noise).clip(0, 1)
+
+
+def _redrawn_company(company: Company, random: np.random.Generator) -> Company:
+    evidence = Evidence(company.tweets, company.tweets, company.variances)
+    links = company.links.copy()
+    links.data = random.random(links.nnz, np.float32) >= _FOLLOWS_DROPPED
+    links.eliminate_zeros()
+    opinions = _redrawn_opinions(company.opinions, evidence, random)
+    return replace(company, opinions=opinions, links=links)
 
 
 def _shift(model: Model, before: State, placements: Sequence[Placement]) -> Floats:

@@ -1,5 +1,6 @@
 """The parts of `graph` through which `analytics.study` reads and writes the database."""
 
+from graph.activity import UNDATED, Activity, Tweets, read_activity
 from graph.analyses import Analysis, Names, UserValues, analyses, names_of, save_analysis
 from graph.basis import Basis
 from graph.followees import count_listed
@@ -9,6 +10,8 @@ from graph.runs import Outcome, Parameters, Run, Target, find_run, runs, save_ru
 from graph.topic import Topic
 
 __all__ = [
+    "UNDATED",
+    "Activity",
     "Analysis",
     "Basis",
     "Census",
@@ -19,6 +22,7 @@ __all__ = [
     "Snapshot",
     "Target",
     "Topic",
+    "Tweets",
     "UserValues",
     "analyses",
     "count_listed",
@@ -26,6 +30,7 @@ __all__ = [
     "find_run",
     "find_users",
     "names_of",
+    "read_activity",
     "runs",
     "save_analysis",
     "save_run",

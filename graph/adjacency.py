@@ -3,10 +3,12 @@
 The driver pays by the row, so each reply is one row that holds lists for thousands of users.
 """
 
-from collections.abc import Callable
-from concurrent.futures import ThreadPoolExecutor
+from collections import deque
+from collections.abc import Callable, Iterator
+from concurrent.futures import Future, ThreadPoolExecutor
 from dataclasses import dataclass
 from itertools import chain, pairwise
+from typing import TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
@@ -15,6 +17,8 @@ from graph.follows import FOLLOWEES, WEIGHTED_FOLLOWEES, Numbers, Weights
 from graph.lookup import find_users
 from graph.progress import Progress
 from graph.topic import Topic
+
+T = TypeVar("T")
 
 _LINKS_PER_REPLY = 150_000
 # The server walks the next lists while this process unpacks the last.
@@ -64,19 +68,28 @@ class Rows:
 Reader = Callable[[list[int]], _Lists]
 
 
-def follow_reader(topic: Topic, numbers: tuple[int, ...], weighted: bool) -> Reader:
-    """Reads the stored follows of the users with these node numbers."""
-    # A lookup table from node number to position + 1, with 0 for a node that is not covered. Zeros
-    # take no memory until written. Numbers past the end are clipped to the last entry, a 0.
-    lookup = np.zeros(max(numbers, default=0) + 2, np.int32)
-    lookup[list(numbers)] = np.arange(1, len(numbers) + 1)
+def columns_by_number(
+    numbers: tuple[int, ...] | Numbers,
+) -> Callable[[Numbers], NDArray[np.int32]]:
+    """From node numbers to their positions among these, or -1."""
+    # A lookup table from node number to position + 1, with 0 for any other node. Zeros take no
+    # memory until written. Numbers past the end are clipped to the last entry, a 0.
+    nodes = np.asarray(numbers, np.int64)
+    lookup = np.zeros(nodes.max(initial=0) + 2, np.int32)
+    lookup[nodes] = np.arange(1, len(nodes) + 1)
+    return lambda wanted: lookup.take(wanted, mode="clip") - 1
+
+
+def follow_reader(topic: Topic, numbers: tuple[int, ...] | Numbers, weighted: bool) -> Reader:
+    """Reads the stored follows that lead to the accounts with these node numbers."""
+    position_of = columns_by_number(numbers)
 
     def read(followers: list[int]) -> _Lists:
         reply = topic.read(WEIGHTED_FOLLOWEES if weighted else FOLLOWEES, followers=followers)[0]
         lengths = list(map(len, reply["followees"]))
         followees = np.fromiter(chain.from_iterable(reply["followees"]), np.int64, sum(lengths))
         weights = _end_to_end(reply["weights"]) if weighted else None
-        return _Lists(lengths, lookup.take(followees, mode="clip") - 1, weights)
+        return _Lists(lengths, position_of(followees), weights)
 
     return read
 
@@ -96,25 +109,42 @@ def retweet_reader(topic: Topic, ids: tuple[str, ...], weighted: bool) -> Reader
     return read
 
 
-def read_rows(
-    reader: Reader, numbers: tuple[int, ...], sizes: tuple[int, ...], progress: Progress
-) -> Rows:
-    """One row for each of these users. `sizes` bound the lengths of their lists."""
-    size = len(numbers)
-
-    def read(part: tuple[int, int]) -> Rows:
-        return _rows_of(reader(list(numbers[slice(*part)])), size)
-
-    replies = np.cumsum(np.array(sizes, np.int64) + 1) // _LINKS_PER_REPLY
-    parts = list(pairwise([*np.unique(replies, return_index=True)[1].tolist(), size]))
-    blocks = [Rows(np.empty(0, np.int64), np.empty(0, np.int32), np.empty(0), 0)]
+def replies(
+    read: Callable[[list[int]], T],
+    numbers: tuple[int, ...],
+    sizes: tuple[int, ...],
+    progress: Progress,
+    task: str,
+) -> Iterator[T]:
+    """What `read` gives for these users, a part at a time. `sizes` bound their lists' lengths."""
+    parts = np.cumsum(np.array(sizes, np.int64) + 1) // _LINKS_PER_REPLY
+    waiting = deque(pairwise([*np.unique(parts, return_index=True)[1].tolist(), len(numbers)]))
+    # Only a few replies are asked for ahead, since each holds its lists as Python objects.
+    asked: deque[tuple[Future[T], int]] = deque()
     with ThreadPoolExecutor(_READERS) as pool:
-        try:
-            for part, block in zip(parts, pool.map(read, parts), strict=True):
-                blocks.append(block)
-                progress("Reading whom each user follows", part[1], size)
-        finally:
-            pool.shutdown(cancel_futures=True)
+        while waiting or asked:
+            while waiting and len(asked) < _READERS:
+                start, end = waiting.popleft()
+                asked.append((pool.submit(read, list(numbers[start:end])), end))
+            reply, done = asked.popleft()
+            yield reply.result()
+            progress(task, done, len(numbers))
+
+
+def read_rows(
+    reader: Reader,
+    numbers: tuple[int, ...],
+    sizes: tuple[int, ...],
+    progress: Progress,
+    width: int | None = None,
+) -> Rows:
+    """One row for each of these users, among `width` accounts: by default the users themselves."""
+
+    def read(users: list[int]) -> Rows:
+        return _rows_of(reader(users), width or len(numbers))
+
+    blocks = [Rows(np.empty(0, np.int64), np.empty(0, np.int32), np.empty(0), 0)]
+    blocks += replies(read, numbers, sizes, progress, "Reading whom each user follows")
     return Rows(
         np.concatenate([block.lengths for block in blocks]),
         np.concatenate([block.followees for block in blocks]),

@@ -13,7 +13,7 @@ MATCH (u:User) USING INDEX u:User(topic, id)
 WHERE u.topic = $topic AND u.id IS NOT NULL AND (u.rate IS NOT NULL OR NOT $with_rate)
 RETURN id(u) AS number, u {
     .id, .handle, .name, .rate, .opinion, .equilibrium, .hic, .hic_estimated, .role,
-    .stubborn, .label, .bot
+    .stubborn, .label, .bot, .pooled_opinion
 } AS user
 """
 FOLLOWEES = """

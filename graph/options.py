@@ -190,6 +190,9 @@ class ScopeOptions(_Options):
     seed: int = option(
         0, natural, "The same seed gives the same ranges.", metavar="N", only=_RANGED
     )
+    pooled: bool = option(
+        False, switch, "Add evidence on opinions from whom users follow and retweet."
+    )
 
 
 @dataclass(frozen=True)

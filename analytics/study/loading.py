@@ -6,14 +6,16 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from analytics.arrays import Mask
+from analytics.company import Company
 from analytics.equilibrium import Equilibrium, equilibrium
 from analytics.errors import NetworkError
 from analytics.model import Model, build_model
 from analytics.network import Network, quoted_ids
 from analytics.resampling import Evidence, Resampler
 from analytics.state import count_above
-from analytics.store import Basis, Census, Snapshot, Topic, export_network
+from analytics.store import Basis, Census, Snapshot, Topic, export_network, read_activity
 from analytics.study.scope import Scope, recorded
+from analytics.study.tally import Tally
 from graph.options import fraction
 from graph.progress import Progress, silent
 from graph.spelling import action, setting
@@ -45,14 +47,19 @@ class Study:
 
 def load_study(topic: Topic, scope: Scope = Scope(), progress: Progress = silent) -> Study:
     """Export the topic, build its model, and measure its fit, which every result records."""
-    snapshot = export_network(
-        topic,
-        scope.min_tweets,
-        scope.retweets_as_follows,
-        progress,
-        scope.weighted,
-        spreads=scope.resamples > 0,
-    )
+    company = None
+    if scope.pooled:
+        tally = read_tally(topic, scope, progress)
+        snapshot, company = tally.snapshot(), company_of(tally)
+    else:
+        snapshot = export_network(
+            topic,
+            scope.min_tweets,
+            scope.retweets_as_follows,
+            progress,
+            scope.weighted,
+            spreads=scope.resamples > 0,
+        )
     network = Network.from_csr(
         snapshot.indptr,
         snapshot.followees,
@@ -64,6 +71,8 @@ def load_study(topic: Topic, scope: Scope = Scope(), progress: Progress = silent
     )
     _tell_of_gaps(snapshot.census, scope, has_model=snapshot.state.model is not None)
     _require_follows(network, snapshot.census, scope)
+    if company:
+        network = company.applied_to(network)
     model = build_model(network, scope.rule, scope.resistance)
     warnings = (*model.warnings, *_warn_of_thin_evidence(model, snapshot))
     progress("Solving", 0, None)
@@ -72,12 +81,44 @@ def load_study(topic: Topic, scope: Scope = Scope(), progress: Progress = silent
         evidence = Evidence(
             snapshot.counted_tweets, snapshot.opinion_tweets, snapshot.opinion_variances
         )
-        resampler = Resampler(model, scope.resamples, scope.seed, evidence)
+        resampler = Resampler(model, scope.resamples, scope.seed, evidence, company)
     basis = replace(_basis(model, snapshot, scope), fit=solved.verdict, warnings=warnings)
     return Study(model, snapshot.bots, snapshot.census, basis, solved, resampler)
 
 
+def read_tally(topic: Topic, scope: Scope, progress: Progress = silent) -> Tally:
+    """Read the tweets one by one, with as much else as the scope needs."""
+    activity = read_activity(
+        topic,
+        progress,
+        follows=scope.pooled or not scope.retweets_as_follows,
+        weights=scope.weighted and not scope.retweets_as_follows,
+        retweets=scope.pooled or scope.retweets_as_follows,
+    )
+    return Tally(activity, activity.tweets, scope)
+
+
+def company_of(tally: Tally) -> Company:
+    """The evidence to pool, with a warning if there is none."""
+    company = tally.company()
+    if company.given.all():
+        log.warning(
+            "There is nothing to pool, so %s changes nothing: no opinion comes from tweets or a "
+            "label, and a given one is never replaced.",
+            setting("pooled"),
+        )
+    elif not company.shared:
+        log.warning(
+            "No two users with an opinion follow or retweet the same account, so %s draws only on "
+            "labels and numbers of tweets.",
+            setting("pooled"),
+        )
+    return company
+
+
 def _warn_of_thin_evidence(model: Model, snapshot: Snapshot) -> tuple[str, ...]:
+    if model.network.unpooled is not None:
+        return ()  # Pooling allows for the number of tweets.
     tweets = snapshot.opinion_tweets[model.stubborn]
     thin = int(((tweets > 0) & (tweets <= _FEW_TWEETS)).sum())
     if 2 * thin <= len(tweets):

@@ -26,6 +26,7 @@ def equilibrium(
     """Solve for the opinions that a topic's users settle on, and store them.
 
     The covered users get the properties `equilibrium` and `role`, and all others lose them.
+    With a pooled scope they get `pooled_opinion` too, and with any other they lose it.
 
     Parameters
     ----------
@@ -65,7 +66,9 @@ def equilibrium(
         found = study.resampler.mean(progress)
         summary = replace(summary, interval=found.interval, answered=found.resamples)
     roles = np.select([model.stubborn, model.solved], ["stubborn", "solved"], "unreachable")
+    opinions = model.network.opinions
     columns = {
+        "pooled_opinion": _column(opinions, ~np.isnan(opinions) & scope.pooled),
         "equilibrium": _column(solved.opinions, ~model.unreachable),
         "role": roles.tolist(),
     }

@@ -41,6 +41,9 @@ class Scope(ScopeOptions, _WithRule):
     resamples, seed : int, default 0
         `equilibrium`, `optimize`, `what_if` and `impact` give ranges from this many redrawings of
         the data. The same seed gives the same ranges.
+    pooled : bool, default False
+        An opinion that was not given also draws on the user's label, their number of tweets, and
+        the others who follow or retweet the same accounts.
 
     Raises
     ------

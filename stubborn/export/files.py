@@ -174,7 +174,7 @@ def _read_users(topic: Topic, what: Export, is_network: bool, progress: Progress
 def _table(topic: Topic, users: _Users, content: Content, progress: Progress) -> Table:
     match content:
         case Content.USERS:
-            return _users(users, _ACCOUNT_COLUMNS | {"label": int})
+            return _users(users, _ACCOUNT_COLUMNS | {"label": int, "pooled_opinion": float})
         case Content.TARGETS:
             return _targets(users)
         case Content.FOLLOWS:

@@ -140,8 +140,8 @@ class Data(Session):
         -------
         DataFrame
             `id`, `handle`, `name`, `rate` and `opinion`; the given `stubborn`, `bot` and `label`;
-            `equilibrium` and `role` from the latest `equilibrium()`; and `hic` and
-            `hic_estimated` from the latest `centrality()`.
+            `equilibrium`, `role` and any `pooled_opinion` from the latest `equilibrium()`; and
+            `hic` and `hic_estimated` from the latest `centrality()`.
 
         Raises
         ------

@@ -21,6 +21,8 @@ class Options(TypedDict, total=False):
     """The share of attention that users give their own opinion."""
     weighted: bool | None
     """A follow weighs its own weight, or its number of retweets."""
+    pooled: bool | None
+    """Add evidence on opinions from whom users follow and retweet."""
     threshold: float | None
     """Count opinions above this."""
     agent_opinion: int | None

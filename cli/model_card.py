@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 from cli.output import say, show_facts, show_table
 
 if TYPE_CHECKING:
-    from ingest.classifier.card import ModelCard, TrainingData
+    from ingest.classifier.card import ModelCard, Origin, TrainingData
     from ingest.classifier.metrics import Scores
 
 
@@ -19,6 +19,8 @@ def show_card(card: ModelCard) -> None:
         "encoder": card.encoder,
         "made": f"{card.created_at:%Y-%m-%d %H:%M} UTC, in {card.seconds:.0f} s, seed {card.seed}",
     }
+    if card.origin:
+        facts |= _copied_from(card.origin)
     if card.data:
         facts |= _learnt_from(card.data)
     if student := card.student:
@@ -29,7 +31,7 @@ def show_card(card: ModelCard) -> None:
         )
     if card.data or card.student:
         facts["weights"] = f"n-grams {card.blend.ngrams:.2f}, transformer {card.blend.encoder:.2f}"
-    else:
+    elif not card.origin:
         facts["learnt from"] = "nothing here: used as it is. Test it with `stubborn evaluate FILE`"
     show_facts(facts)
     if held_out := card.held_out:
@@ -62,6 +64,14 @@ def show_scores(rows: Mapping[str, Scores], heading: str = "") -> None:
             for name, scores in rows.items()
         ),
     )
+
+
+def _copied_from(origin: Origin) -> dict[str, str]:
+    source = f"the topic {origin.topic}" if origin.topic else origin.folder
+    facts = {"copied from": f"{source}. What follows was done and measured there"}
+    if origin.accuracy is not None:
+        facts["held out there"] = f"accuracy {origin.accuracy:.1%}, which may not hold here"
+    return facts
 
 
 def _learnt_from(data: TrainingData) -> dict[str, str]:

@@ -40,7 +40,6 @@ def temporary_home():
         patch.setenv("STUBBORN_PAGECACHE", "256m")
         # A short-lived server starts sooner without Java's optimising compiler.
         patch.setenv("JAVA_TOOL_OPTIONS", "-XX:TieredStopAtLevel=1")
-        patch.setenv("HF_HUB_OFFLINE", "1")
         try:
             yield home
         finally:

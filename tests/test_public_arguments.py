@@ -224,6 +224,7 @@ CASES = {
     **field(Training, "source", path("labels.csv")),
     **field(Training, "pro_class", text("1"), as_is=True),
     **field(Training, "anti_class", text("0"), as_is=True),
+    **field(Training, "from_topic", text("2020")),
     **field(Scoring, "scheduler", text("tcp://127.0.0.1:1")),
     **field(Scoring, "precision", choice(Precision.FLOAT32)),
     (evaluate, "path"): (lambda at, v: refusal(evaluate, at.shared, v), path("labels.csv")),

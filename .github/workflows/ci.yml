@@ -26,6 +26,11 @@ jobs:
         with:
           path: ~/.cache/stubborn-agents/neo4j-*
           key: neo4j-${{ hashFiles('graph/server/jars.lock') }}
+      - name: Keep the tests' encoder between runs
+        uses: actions/cache@v4
+        with:
+          path: ~/.cache/huggingface/hub
+          key: all-MiniLM-L6-v2
       - name: Make room for PyTorch
         run: sudo rm -rf /usr/local/lib/android /usr/share/dotnet
       # The public data sets are not in the repository, so their tests skip here.

@@ -57,11 +57,20 @@ def train(
         typer.Option(metavar="N", help="Passes over the texts. By default set by their number."),
     ] = None,
     seed: Seed = 0,
+    from_topic: Annotated[
+        str | None,
+        typer.Option(
+            metavar="TOPIC",
+            help="Copy this other topic's classifier, and train nothing.",
+            rich_help_panel=_READY,
+        ),
+    ] = None,
     as_is: Annotated[
         bool,
         typer.Option(
             "--as-is",
-            help="--encoder is a fine-tuned sequence classifier: use it without training.",
+            help="--encoder is a fine-tuned sequence classifier or a saved model: use it without "
+            "training.",
             rich_help_panel=_READY,
         ),
     ] = False,
@@ -92,6 +101,7 @@ def train(
         as_is=as_is,
         pro_class=pro_class,
         anti_class=anti_class,
+        from_topic=from_topic,
     )
     if as_json:
         show_json(card.to_dict())
@@ -185,3 +195,4 @@ def model(topic: TopicName = DEFAULT_TOPIC, as_json: AsJson = False) -> None:
         show_json(card.to_dict())
     else:
         show_card(card.raw)
+        say(f"Saved in {card.folder}")

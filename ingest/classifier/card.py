@@ -166,6 +166,35 @@ class Pace:
     rounding_error: float | None
 
 
+@dataclass(frozen=True)
+class Origin:
+    """Where a reused classifier was copied from.
+
+    Attributes
+    ----------
+    topic : str or None
+        The topic that it was taken from, or None if a folder was named.
+    folder : str
+        The folder that was copied.
+    model : str
+        The id that it had there.
+    accuracy, macro_f1 : float or None
+        Its held-out scores there. They say nothing of the topic that has the copy.
+
+    Examples
+    --------
+    >>> import stubborn
+    >>> stubborn.open("next-year").train(from_topic="demo").origin.topic
+    'demo'
+    """
+
+    topic: str | None
+    folder: str
+    model: str
+    accuracy: float | None
+    macro_f1: float | None
+
+
 @dataclass(frozen=True, kw_only=True)
 class ModelCard:
     """What a saved classifier says about itself.
@@ -203,6 +232,9 @@ class ModelCard:
         Its scores in full. None in the same cases.
     student : Fidelity or None
         For a student, how closely it follows its teacher.
+    origin : Origin or None
+        For a copy, where it came from. Its `data` and `student` describe its making there, and it
+        has no `held_out` scores.
 
     Examples
     --------
@@ -231,6 +263,7 @@ class ModelCard:
     data: TrainingData | None = None
     held_out: HeldOut | None = None
     student: Fidelity | None = None
+    origin: Origin | None = None
 
 
 _CARD = TypeAdapter(ModelCard)

@@ -22,9 +22,8 @@ from ingest.classifier.text import spelled_out
 
 MOST_TOKENS = 128
 
-# Its bars and load reports would bury the product's own messages.
+# Its load reports would bury the product's own messages.
 transformers.logging.set_verbosity_error()
-transformers.logging.disable_progress_bar()
 
 
 class UnreadableEncoderError(StubbornError):

@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import Any
 
 import torch
+import transformers
 from safetensors.torch import load_file, save_file
 from transformers import AutoModel, AutoModelForSequenceClassification, PreTrainedModel
 
@@ -27,7 +28,8 @@ class Network(torch.nn.Module):
         self.body = body
 
     def save(self, folder: Path) -> None:
-        self.body.save_pretrained(folder)
+        with without_bars():
+            self.body.save_pretrained(folder)
         head = {k: v.cpu() for k, v in self.state_dict().items() if not k.startswith("body.")}
         save_file(head, folder / _HEAD_FILE)
 
@@ -73,6 +75,19 @@ def seeded(seed: int) -> Iterator[None]:
         yield
 
 
+@contextmanager
+def without_bars() -> Iterator[None]:
+    """transformers draws no progress bars, which it would even in a pipe, until the block ends."""
+    if not transformers.logging.is_progress_bar_enabled():
+        yield
+        return
+    transformers.logging.disable_progress_bar()
+    try:
+        yield
+    finally:
+        transformers.logging.enable_progress_bar()
+
+
 def pretrained_network(folder: Path, seed: int = 0) -> MeanPooled:
     """The encoder in this folder, with an untrained head."""
     with seeded(seed):
@@ -115,6 +130,7 @@ def load_network(folder: Path) -> Network:
     return network
 
 
+@without_bars()
 def _body(kind: Any, folder: Path) -> PreTrainedModel:
     loaded: tuple[PreTrainedModel, dict[str, Any]] = kind.from_pretrained(
         folder,

@@ -2,7 +2,7 @@
 
 import math
 import os
-from dataclasses import dataclass
+from dataclasses import dataclass, fields
 from enum import StrEnum
 from pathlib import Path
 
@@ -46,9 +46,11 @@ class Training:
     seed : int, default 0
         From 0 to 2**32 - 1.
     as_is : bool, default False
-        Take `encoder` as a fine-tuned sequence classifier, and train nothing.
+        Take `encoder` as a fine-tuned sequence classifier or a saved model, and train nothing.
     pro_class, anti_class : str, optional
         With `as_is`, its classes for opinions 1 and 0, where their own names do not tell.
+    from_topic : str, optional
+        Copy the classifier of this other topic, and train nothing.
 
     Raises
     ------
@@ -71,6 +73,7 @@ class Training:
     as_is: bool = False
     pro_class: str | None = None
     anti_class: str | None = None
+    from_topic: str | None = None
 
     def __post_init__(self) -> None:
         is_folder = isinstance(self.encoder, os.PathLike)
@@ -80,6 +83,7 @@ class Training:
             source=optional(as_path, self.source, "source"),
             pro_class=optional(as_text, self.pro_class, "pro_class"),
             anti_class=optional(as_text, self.anti_class, "anti_class"),
+            from_topic=optional(as_text, self.from_topic, "from_topic"),
         )
         _check_budget_and_seed(self.minutes, self.seed)
         if not self.encoder.strip():
@@ -105,6 +109,19 @@ class Training:
             raise UsageError(
                 f"{setting('pro_class')} and {setting('anti_class')} go with {setting('as_is')}."
             )
+        if self.from_topic is not None:
+            self._check_copying()
+
+    def _check_copying(self) -> None:
+        if not self.from_topic:
+            raise UsageError(f"{setting('from_topic')} is empty. Give a topic's name.")
+        harmless = ("from_topic", "as_is", "minutes", "seed")
+        for field in fields(self):
+            if field.name not in harmless and getattr(self, field.name) != field.default:
+                raise UsageError(
+                    f"{setting('from_topic')} copies a classifier and trains nothing: leave out "
+                    f"{setting(field.name)}."
+                )
 
 
 @dataclass(frozen=True)

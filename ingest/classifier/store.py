@@ -67,27 +67,38 @@ def install(
     save: Callable[[Path], None],
     card: ModelCard,
     model_labels: Mapping[str, int] | None,
+    teacher: tuple[Callable[[Path], None], ModelCard] | None = None,
 ) -> ModelCard:
     """Save a model and make it current, whole or not at all. Returns its card, with its id.
 
-    The models that came before are removed, but for a student's teacher.
+    The models that came before are removed, but for a student's teacher. A teacher that the topic
+    does not have yet is given as `teacher`: how to save it, and its card.
     """
     with topic.exclusive():
-        draft = own_models_of(topic) / DRAFT
-        shutil.rmtree(draft, ignore_errors=True)
-        draft.mkdir(mode=0o700, parents=True)
-        try:
-            save(draft)
-            card = replace(card, id=_digest(draft, card))
-            write_card(card, draft)
-            _move(draft, draft.with_name(card.id))
-        finally:
-            shutil.rmtree(draft, ignore_errors=True)
+        models = own_models_of(topic)
+        if teacher and card.student:
+            teacher_id = _save(models, *teacher).id
+            card = replace(card, student=replace(card.student, teacher=teacher_id))
+        card = _save(models, save, card)
         set_model(topic, card.id, model_labels)
         kept = {card.id, card.student.teacher if card.student else None}
-        for folder in draft.parent.iterdir():
+        for folder in models.iterdir():
             if folder.name not in kept:
                 shutil.rmtree(folder, ignore_errors=True)
+    return card
+
+
+def _save(models: Path, save: Callable[[Path], None], card: ModelCard) -> ModelCard:
+    draft = models / DRAFT
+    shutil.rmtree(draft, ignore_errors=True)
+    draft.mkdir(mode=0o700, parents=True)
+    try:
+        save(draft)
+        card = replace(card, id=_digest(draft, card))
+        write_card(card, draft)
+        _move(draft, models / card.id)
+    finally:
+        shutil.rmtree(draft, ignore_errors=True)
     return card
 
 
@@ -107,5 +118,5 @@ def _move(draft: Path, folder: Path) -> None:
     # The same weights are there, and may be in use: each file is replaced atomically.
     for path in [path for path in draft.rglob("*") if path.is_file()]:
         destination = folder / path.relative_to(draft)
-        destination.parent.mkdir(exist_ok=True)
+        destination.parent.mkdir(parents=True, exist_ok=True)
         path.replace(destination)

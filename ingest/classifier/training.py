@@ -3,7 +3,7 @@
 import hashlib
 import logging
 import time
-from dataclasses import replace
+from dataclasses import fields, replace
 from functools import partial
 
 import numpy as np
@@ -18,6 +18,7 @@ from ingest.classifier.card import Blend, DamagedModelError, HeldOut, ModelCard,
 from ingest.classifier.dataset import Dataset, load_dataset
 from ingest.classifier.examples import Examples
 from ingest.classifier.extras import require_extra
+from ingest.classifier.reuse import follows_recipe, reuse, source_of
 from ingest.classifier.settings import SCRATCH, Training
 from ingest.classifier.store import current_card, install
 
@@ -27,6 +28,7 @@ _log = logging.getLogger(__name__)
 _ENOUGH_USERS = 10
 _ENOUGH_TEXTS = 50
 _NEAR_CHANCE = 0.6
+_FIELDS_OF_FIRST_RELEASE = 9
 _TYPICAL_TWEET = "A post of about the usual length, by which to time the model. " * 2
 
 
@@ -71,6 +73,8 @@ def train(topic: Topic, settings: Training = Training(), progress: Progress = si
     """
     settings = as_settings(Training, settings)
     require_extra("classify", "Training a classifier")
+    if source := source_of(topic, settings):
+        return reuse(topic, source, settings, _recipe(topic, settings), progress)
     if settings.as_is:
         return _adopt(topic, settings, progress)
     warn_of_unfinished(topic)
@@ -80,7 +84,7 @@ def train(topic: Topic, settings: Training = Training(), progress: Progress = si
     from ingest.classifier.hub import encoder_folder
 
     progress("Loading the encoder", 0, None)
-    folder = None if settings.encoder == SCRATCH else encoder_folder(settings.encoder)
+    folder = None if settings.encoder == SCRATCH else encoder_folder(settings.encoder, progress)
 
     from ingest.classifier.encoder import Encoder
     from ingest.classifier.fitting import fit
@@ -148,14 +152,14 @@ def is_current(topic: Topic, settings: Training = Training()) -> bool:
         card = current_card(topic)
     except DamagedModelError:
         return False
-    return card is not None and card.recipe == _recipe(topic, settings)
+    return card is not None and follows_recipe(topic, card, settings, _recipe(topic, settings))
 
 
 def _adopt(topic: Topic, settings: Training, progress: Progress) -> ModelCard:
     from ingest.classifier.hub import encoder_folder
 
     progress("Loading the classifier", 0, None)
-    folder = encoder_folder(settings.encoder)
+    folder = encoder_folder(settings.encoder, progress)
 
     from ingest.classifier.encoder import Encoder
     from ingest.classifier.model import Classifier
@@ -184,11 +188,17 @@ def _recipe(topic: Topic, settings: Training) -> str:
     if settings.source and settings.source.is_file():
         with settings.source.open("rb") as file:
             labels = int.from_bytes(hashlib.file_digest(file, "sha256").digest())
-    elif not (settings.source or settings.as_is):
+    elif not (settings.source or settings.as_is or settings.from_topic):
         for user_id, label in labels_of_authors(topic):
             labels ^= int.from_bytes(hashlib.sha256(f"{label}{user_id}".encode()).digest())
     choices = replace(settings, source=None, minutes=float(settings.minutes))
-    return hashlib.sha256(f"{choices!a} {labels}".encode()).hexdigest()[:16]
+    # A later field counts only where it is set, so that an upgrade outdates no stored model.
+    listed = ", ".join(
+        f"{field.name}={getattr(choices, field.name)!a}"
+        for position, field in enumerate(fields(choices))
+        if position < _FIELDS_OF_FIRST_RELEASE or getattr(choices, field.name) != field.default
+    )
+    return hashlib.sha256(f"Training({listed}) {labels}".encode()).hexdigest()[:16]
 
 
 def _describe(dataset: Dataset, pseudo_labelled: Examples, settings: Training) -> TrainingData:

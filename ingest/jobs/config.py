@@ -59,6 +59,7 @@ class Classifier(Section):
     as_is: bool = False
     pro_class: Word | None = None
     anti_class: Word | None = None
+    from_topic: Word | None = None
     retrain_after: Duration = timedelta()
     scheduler: str | None = None
     precision: Precision = Precision.AUTO

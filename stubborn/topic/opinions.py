@@ -15,12 +15,14 @@ from ingest.classifier.settings import (
     Scoring,
     Training,
 )
+from stubborn.results.documents import document_of
 from stubborn.results.result import Result
 from stubborn.topic.calls import command
 from stubborn.topic.lists import AnyTable, named
 from stubborn.topic.session import Session
 
 if TYPE_CHECKING:
+    from graph.topic import Topic
     from ingest.classifier.card import ModelCard
     from ingest.classifier.evaluation import Evaluation
     from ingest.classifier.scoring import Scored
@@ -107,6 +109,7 @@ class Opinions(Session):
         as_is: bool = False,
         pro_class: str | None = None,
         anti_class: str | None = None,
+        from_topic: str | None = None,
     ) -> Result[ModelCard]:
         """Train the topic's opinion classifier on the tweets of labelled users.
 
@@ -127,9 +130,11 @@ class Opinions(Session):
         seed : int, default 0
             The same seed gives the same model.
         as_is : bool, default False
-            `encoder` is a fine-tuned sequence classifier: use it without training.
+            `encoder` is a fine-tuned sequence classifier or a saved model: use it without training.
         pro_class, anti_class : str, optional
             That classifier's classes for opinion 1 and opinion 0.
+        from_topic : str, optional
+            Copy this other topic's classifier, and train nothing.
 
         Returns
         -------
@@ -156,11 +161,12 @@ class Opinions(Session):
             settings = Training(
                 encoder,  # type: ignore[arg-type]
                 *(source, self_train, minutes, epochs, seed, as_is, pro_class, anti_class),
+                from_topic=from_topic,
             )
             from ingest.classifier.training import train
 
             with self._connected() as (topic, progress):
-                return Result("train", train(topic, settings, progress))
+                return _card_result("train", topic, train(topic, settings, progress))
 
     @command
     def score(self, *, scheduler: str | None = None, precision: str = "auto") -> Result[Scored]:
@@ -278,7 +284,7 @@ class Opinions(Session):
 
         with self._connected() as (topic, progress):
             card = restore_teacher(topic) if undo else distil(topic, settings, progress)
-        return Result("distil", card)
+            return _card_result("distil", topic, card)
 
     @command
     def model(self) -> Result[ModelCard]:
@@ -287,7 +293,7 @@ class Opinions(Session):
         Returns
         -------
         Result
-            The card that `train` gave.
+            The card that `train` gave. Its `folder` is where the model is saved.
 
         Raises
         ------
@@ -303,7 +309,7 @@ class Opinions(Session):
         from ingest.classifier.store import model
 
         with self._connected() as (topic, _):
-            return Result("model", model(topic))
+            return _card_result("model", topic, model(topic))
 
     @command
     def explain(self, user: str | int, *, top: int = 5) -> Result[Explanation]:
@@ -336,3 +342,9 @@ class Opinions(Session):
 
         with self._connected() as (topic, _):
             return Result("explain", explain(topic, user, top))
+
+
+def _card_result(title: str, topic: Topic, card: ModelCard) -> Result[ModelCard]:
+    from ingest.classifier.store import model_folder
+
+    return Result(title, card, document_of(card) | {"folder": model_folder(topic, card.id)})

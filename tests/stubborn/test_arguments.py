@@ -112,6 +112,7 @@ CASES = {
 }
 TRIALS = [
     *((name, others, *one) for name, (others, tried) in CASES.items() for one in tried.items()),
+    ("Topic.train", {}, "from_topic", text("2020")),
     ("Topic.train", {"encoder": "scratch"}, "from_", path("absent.csv")),
 ]
 

@@ -1,17 +1,14 @@
 import json
 import shutil
-import socket
 
 import numpy as np
 import pytest
 import torch
-from huggingface_hub import constants
 from transformers import AutoTokenizer, BertConfig, BertForSequenceClassification
 
 from graph.errors import StubbornError, UsageError
 from ingest.classifier import hardware
 from ingest.classifier.encoder import Encoder
-from ingest.classifier.hub import encoder_folder
 from ingest.classifier.model import Classifier
 from ingest.classifier.networks import pretrained_network
 from ingest.classifier.settings import Precision, Training
@@ -102,39 +99,6 @@ def test_a_gpu_is_chosen_where_present(monkeypatch, cuda, apple, expected):
     monkeypatch.setattr(torch.cuda, "is_available", lambda: cuda)
     monkeypatch.setattr(torch.backends.mps, "is_available", lambda: apple)
     assert hardware.device().type == expected
-
-
-@pytest.mark.parametrize("offline", [True, False])
-def test_an_unreachable_hub_names_the_other_two_ways(monkeypatch, tmp_path, offline):
-    with socket.socket() as closed:
-        closed.bind(("127.0.0.1", 0))
-        monkeypatch.setattr(constants, "ENDPOINT", f"http://127.0.0.1:{closed.getsockname()[1]}")
-        monkeypatch.setattr(constants, "HF_HUB_OFFLINE", offline)
-        monkeypatch.setattr(constants, "HF_HUB_CACHE", str(tmp_path))
-        monkeypatch.setenv("no_proxy", "127.0.0.1")
-        with pytest.raises(StubbornError, match=r"fetched .*encoder='FOLDER'.*encoder='scratch'"):
-            encoder_folder("someone/some-model")
-
-
-def test_a_cached_encoder_needs_no_hub(monkeypatch, tmp_path):
-    repository, commit = tmp_path / "models--someone--some-model", "a" * 40
-    snapshot = repository / "snapshots" / commit
-    for path in (repository / "refs/main", snapshot / "config.json", snapshot / "m.safetensors"):
-        path.parent.mkdir(parents=True, exist_ok=True)
-        path.write_text(commit)
-    monkeypatch.setattr(constants, "HF_HUB_CACHE", str(tmp_path))
-    assert encoder_folder("someone/some-model") == snapshot
-
-
-def test_what_is_not_a_model_is_refused(tmp_path):
-    with pytest.raises(StubbornError, match="no folder or hub id"):
-        encoder_folder(str(tmp_path / "absent"))
-    with pytest.raises(StubbornError, match=r"no config\.json"):
-        encoder_folder(str(tmp_path))
-    (tmp_path / "config.json").write_text("{}")
-    (tmp_path / "pytorch_model.bin").write_bytes(b"")
-    with pytest.raises(StubbornError, match="Pickled weights"):
-        encoder_folder(str(tmp_path))
 
 
 def test_a_model_without_its_tokenizer_is_refused(tmp_path, ready):

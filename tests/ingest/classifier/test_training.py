@@ -85,10 +85,10 @@ def test_training_stops_when_its_budget_is_spent(topic, tmp_path, monkeypatch, c
     assert "`minutes`" in caplog.text
 
 
-def test_minilm_learns_from_a_file_in_an_empty_topic(topic, tmp_path, minilm):
+def test_minilm_learns_from_a_file_in_an_empty_topic(topic, tmp_path):
     stances = {"header": "Tweet,Stance", "names": ("AGAINST", "FAVOR")}
     source = labelled_file(tmp_path / "train.csv", 80, **stances)
-    card = train(topic, Training(str(minilm), source))
+    card = train(topic, Training("sentence-transformers/all-MiniLM-L6-v2", source))
     assert (card.train_size, card.test_size, card.held_out.users) == (64, 16, None)
     assert card.held_out.encoder_alone.accuracy > 0.8
     result = evaluate(topic, labelled_file(tmp_path / "test.csv", 40, 1, names=("anti", "pro")))

@@ -72,6 +72,7 @@ class _Handler(BaseHTTPRequestHandler):
         for name, value in (answer.headers | {"content-length": len(body)}).items():
             self.send_header(name, str(value))
         self.end_headers()
-        self.wfile.write(body)
+        if self.command != "HEAD":
+            self.wfile.write(body)
 
-    do_POST = do_GET
+    do_HEAD = do_POST = do_GET

@@ -7,6 +7,7 @@ from graph.derived import refresh_derived
 from graph.loads import UnfinishedLoad, unfinished_loads
 from graph.opinions import count_unscored
 from graph.schema import FORMAT
+from graph.sides import sides
 from graph.spelling import action
 from graph.topic import Topic
 
@@ -97,6 +98,8 @@ class Status:
         The stored runs, and those of them that are older than the last change to the data.
     unfinished_loads : tuple of UnfinishedLoad
         The files of which the topic may hold only a part.
+    pro_name, anti_name : str or None
+        What the sides at opinion 1 and at opinion 0 are called.
 
     Examples
     --------
@@ -122,6 +125,8 @@ class Status:
     runs: int
     stale_runs: int
     unfinished_loads: tuple[UnfinishedLoad, ...] = ()
+    pro_name: str | None = None
+    anti_name: str | None = None
 
     @property
     def next_action(self) -> str:
@@ -206,7 +211,7 @@ def status(topic: Topic) -> Status:
     """
     topic.warn_if_misspelt()
     refresh_derived(topic)
-    state = topic.state()
+    state, named = topic.state(), sides(topic)
     counts = topic.read(COUNT_USERS)[0].data()
     return Status(
         topic=topic.name,
@@ -214,6 +219,8 @@ def status(topic: Topic) -> Status:
         model=state.model,
         scored=counts["tweets"] - count_unscored(topic, state.model),
         unfinished_loads=unfinished_loads(topic),
+        pro_name=named.pro,
+        anti_name=named.anti,
         **counts,
         **topic.read(COUNT_RUNS, revision=state.revision)[0].data(),
     )

@@ -69,6 +69,13 @@ def command_line(command: str, topic: str) -> str:
     return f"stubborn {command}{suffix}"
 
 
+def sides_named(pro: str | None, anti: str | None) -> str:
+    """What the two ends of the scale are called."""
+    if not (pro or anti):
+        return "not named"
+    return f"{pro or 'not named'} (pro, 1) and {anti or 'not named'} (anti, 0)"
+
+
 def amount_done(done: int, total: int | None) -> str:
     """How far a task has come."""
     if total:

@@ -258,6 +258,8 @@ CASES = {
     (report, "path"): (lambda at, v: refusal(report, at.shared, v), path("absent/a.html")),
     (report, "run"): (lambda at, v: refusal(report, at.shared, "a.html", v), text("99")),
     **field(Presentation, "figures", path("figures")),
+    **field(Presentation, "pro_name", text("12")),
+    **field(Presentation, "anti_name", text("12")),
     **field(Presentation, "figure_format", choice(FigureFormat.SVG)),
     (export, "file"): (lambda at, v: export(at.shared, v), path("out.csv")),
     (export, "what"): (

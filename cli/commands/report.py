@@ -1,4 +1,4 @@
-"""The command that writes the HTML report."""
+"""The commands that write the HTML report, and name the sides in it."""
 
 from pathlib import Path
 from typing import Annotated
@@ -10,9 +10,28 @@ from cli.options import DEFAULT_TOPIC, AsJson, TopicName
 from cli.output import say, show_json
 from cli.session import opened
 from stubborn.report.settings import FigureFormat
-from stubborn.wording import counted
+from stubborn.wording import counted, sides_named
 
 app = typer.Typer()
+
+
+@app.command(rich_help_panel="Share")
+def sides(
+    pro: Annotated[str | None, typer.Option(metavar="NAME", help="The side at opinion 1.")] = None,
+    anti: Annotated[str | None, typer.Option(metavar="NAME", help="The side at opinion 0.")] = None,
+    clear: Annotated[bool, typer.Option("--clear", help="Remove the names.")] = False,
+    topic: TopicName = DEFAULT_TOPIC,
+    as_json: AsJson = False,
+) -> None:
+    """Name the debate's two sides for its reports, or show their names.
+
+    Example: stubborn sides --pro Leave --anti Remain
+    """
+    named = opened(topic).sides(pro=pro, anti=anti, clear=clear)
+    if as_json:
+        show_json(named.to_dict())
+    else:
+        say(f"Sides: {sides_named(named.pro, named.anti)}.")
 
 
 @app.command(rich_help_panel="Share")
@@ -38,6 +57,12 @@ def report(
     figure_format: Annotated[
         FigureFormat | None, typer.Option(help="The figures' kind of file.", show_default="png")
     ] = None,
+    pro_name: Annotated[
+        str | None, typer.Option(metavar="NAME", help="What this page calls opinion 1.")
+    ] = None,
+    anti_name: Annotated[
+        str | None, typer.Option(metavar="NAME", help="What this page calls opinion 0.")
+    ] = None,
     topic: TopicName = DEFAULT_TOPIC,
     as_json: AsJson = False,
 ) -> None:
@@ -53,6 +78,8 @@ def report(
         pseudonymise=pseudonymise,
         figures=figures,
         figure_format=figure_format,
+        pro_name=pro_name,
+        anti_name=anti_name,
         **model,
     )
     if as_json:

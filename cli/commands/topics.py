@@ -11,7 +11,7 @@ from cli.options import DEFAULT_TOPIC, AsJson, TopicName
 from cli.output import say, show_facts, show_json, show_next, show_table
 from cli.parameters import read_parameters
 from cli.session import opened
-from stubborn.wording import command_line, moment
+from stubborn.wording import command_line, moment, sides_named
 
 app = typer.Typer()
 
@@ -32,6 +32,7 @@ def status(topic: TopicName = DEFAULT_TOPIC, as_json: AsJson = False) -> None:
     show_facts(
         {
             "Topic": held.topic,
+            "Sides": sides_named(held.pro_name, held.anti_name),
             "Users": f"{held.users:,} ({held.with_rate:,} with a rate, "
             f"{held.with_opinion:,} with an opinion)",
             "Follows": held.follows,

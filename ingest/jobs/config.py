@@ -7,6 +7,7 @@ from typing import Annotated, Any, Literal, Self
 from pydantic import BeforeValidator, Field, ValidationInfo, create_model, model_validator
 
 from graph.options import OPTIONS, offered_by
+from graph.sides import Sides, side_name
 from ingest.bounds import parse_bound
 from ingest.classifier.settings import (
     DEFAULT_ENCODER,
@@ -36,6 +37,20 @@ class Labels(Section):
         if bool(self.pro) != bool(self.anti) or not (self.pro or self.file):
             raise ValueError("give keywords for both pro and anti, or a file of labels")
         return self
+
+
+SideName = Annotated[str, BeforeValidator(lambda name, info: side_name(name, info.field_name))]
+
+
+class SideNames(Section):
+    """The options of `sides`."""
+
+    pro: SideName | None = None
+    anti: SideName | None = None
+
+    def names(self) -> Sides:
+        """The names to store."""
+        return Sides(self.pro, self.anti)
 
 
 def _encoder(name: Any, info: ValidationInfo) -> Any:
@@ -146,6 +161,8 @@ class Report(Section):
     pseudonymise: bool = False
     figures: Location | None = None
     figure_format: Literal["png", "svg"] = "png"
+    pro_name: SideName | None = None
+    anti_name: SideName | None = None
 
 
 def _moment(value: Any, info: ValidationInfo) -> datetime:
@@ -166,6 +183,7 @@ class Config(Section):
     schedule: Schedule | None = None
     sources: Annotated[tuple[AnySource, ...], BeforeValidator(as_list)] = ()
     labels: Labels | None = None
+    sides: SideNames | None = None
     classifier: Classifier | None = None
     analysis: Analysis | None = None
     centrality: Centrality | None = None
@@ -179,6 +197,8 @@ class Config(Section):
     @model_validator(mode="after")
     def _check(self) -> Self:
         selection = self.selection()
+        if self.sides:
+            self.sides.names()
         if self.classifier:
             self.classifier.training()
         for number, source in enumerate(self.sources):

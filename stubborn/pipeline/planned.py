@@ -72,7 +72,11 @@ def planned_report(config: Config, table: Report) -> Planned:
     scope = model.scope("report")
     goal = model.goal("report", _objective(config.optimize[-1]) if config.optimize else None)
     presentation = Presentation(
-        table.pseudonymise, table.figures, FigureFormat(table.figure_format)
+        table.pseudonymise,
+        table.figures,
+        FigureFormat(table.figure_format),
+        table.pro_name,
+        table.anti_name,
     )
 
     def work(topic: Topic, progress: Progress) -> str:

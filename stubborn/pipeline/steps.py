@@ -16,6 +16,7 @@ from graph.loads import unfinished_loads
 from graph.lookup import find_users
 from graph.progress import Progress, silent
 from graph.runs import Run, runs
+from graph.sides import Sides, name_sides, sides
 from graph.spelling import spelled
 from graph.topic import Topic
 from ingest.classifier.scoring import score
@@ -30,7 +31,7 @@ from ingest.sources.harvest import Fetched, fingerprint
 from ingest.sources.source import Source, fetch
 from stubborn.pipeline.fingerprints import fingerprint_of
 from stubborn.pipeline.planned import Planned, planned_analyses, planned_report
-from stubborn.wording import counted, finding
+from stubborn.wording import counted, finding, sides_named
 
 _MESSAGES_KEPT = 5
 _UNCHANGED = Outcome(Status.UNCHANGED)
@@ -41,6 +42,8 @@ def check(path: Path) -> Config:
     config = read_config(path)
     with blaming(path):
         planned_analyses(config)
+        if config.report:
+            planned_report(config, config.report)
     return config
 
 
@@ -97,6 +100,8 @@ class _Pipeline:
         config = self._config
         for source in config.sources:
             journal.step(source.title, partial(self._fetch, source))
+        if config.sides:
+            journal.step("sides", partial(self._name_sides, config.sides.names()))
         ready = self._learn(journal)
         for number, planned in enumerate(planned_analyses(config)):
             worked = journal.step(planned.name, partial(self._analyse, planned), ready)
@@ -118,6 +123,13 @@ class _Pipeline:
 
     def _fetch(self, source: Source) -> Outcome:
         return _outcome_of(fetch(self._topic, source, self._config.selection(), self._progress))
+
+    def _name_sides(self, names: Sides) -> Outcome:
+        stored = sides(self._topic)
+        if stored.renamed(names) == stored:
+            return _UNCHANGED
+        named = name_sides(self._topic, names)
+        return Outcome(Status.DONE, f"{sides_named(named.pro, named.anti)}.")
 
     def _label(self, labels: Labels) -> Outcome:
         results = [label_from_file(self._topic, labels.file, self._progress)] if labels.file else []
@@ -170,7 +182,8 @@ class _Pipeline:
             written = table.path.is_file() and table.path.stat().st_mtime_ns
             # The page names unfinished loads, which can be dismissed with no change to the data.
             unfinished = (load.file for load in unfinished_loads(self._topic))
-            return self._times_of(""), len(runs(self._topic)), written, *unfinished
+            names = (item for item in vars(sides(self._topic)).items() if item[1])
+            return self._times_of(""), len(runs(self._topic)), written, *unfinished, *names
 
         return self._once(planned_report(self._config, table), inputs_and_page)
 

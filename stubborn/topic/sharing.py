@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Unpack
 from analytics.study.scope import goal_with, scope_with
 from graph.arguments import AnyPath, as_choice, as_path, optional
 from graph.errors import UsageError
+from graph.sides import Sides, name_sides, side_name
 from graph.spelling import setting
 from stubborn.export import Content
 from stubborn.report.settings import FigureFormat, Presentation
@@ -21,7 +22,44 @@ if TYPE_CHECKING:
 
 
 class Sharing(Session):
-    """The methods that write files."""
+    """The methods that write files, and the names that a report gives the sides."""
+
+    @command
+    def sides(
+        self, *, pro: str | None = None, anti: str | None = None, clear: bool = False
+    ) -> Result[Sides]:
+        """Name the debate's two sides for its reports, or show their names.
+
+        No result becomes stale by it.
+
+        Parameters
+        ----------
+        pro, anti : str, optional
+            The names of opinion 1 and of opinion 0, of up to 40 characters. One that is left out
+            stays as it is.
+        clear : bool, default False
+            Remove the names that the topic had.
+
+        Returns
+        -------
+        Result
+            The names `pro` and `anti`, each None where there is none.
+
+        Raises
+        ------
+        UsageError
+            If a name is empty or too long, or both sides would have the same one.
+
+        Examples
+        --------
+        >>> import stubborn
+        >>> stubborn.open("demo").sides(pro="Walkers", anti="Drivers").anti
+        'Drivers'
+        """
+        names = Sides(optional(side_name, pro, "pro"), optional(side_name, anti, "anti"))
+        with self._connected() as (topic, _):
+            topic.warn_if_misspelt()
+            return Result("sides", name_sides(topic, names, clear))
 
     @command
     def report(
@@ -32,6 +70,8 @@ class Sharing(Session):
         pseudonymise: bool = False,
         figures: AnyPath | None = None,
         figure_format: str | None = None,
+        pro_name: str | None = None,
+        anti_name: str | None = None,
         **options: Unpack[Options],
     ) -> Result[Written]:
         """Write one HTML page of the findings, which works offline.
@@ -50,6 +90,8 @@ class Sharing(Session):
             A folder in which to save each chart too.
         figure_format : {"png", "svg"}, default "png"
             The figures' kind of file.
+        pro_name, anti_name : str, optional
+            What this page calls the sides at opinion 1 and 0. By default the names from `sides`.
         **options
             The options that the analyses share.
 
@@ -82,6 +124,8 @@ class Sharing(Session):
             pseudonymise,
             optional(as_path, figures, "figures"),
             as_choice(FigureFormat, figure_format or FigureFormat.PNG, "figure format"),
+            pro_name,
+            anti_name,
         )
         from analytics.study.overview import latest_settings
         from stubborn.report.page import report

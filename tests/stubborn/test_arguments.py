@@ -98,8 +98,11 @@ CASES = {
             "run": text("99"),
             "figures": path("figures"),
             "figure_format": choice(FigureFormat.SVG),
+            "pro_name": text("12"),
+            "anti_name": text("12"),
         },
     ),
+    "Topic.sides": ({"clear": True}, {"pro": text("12"), "anti": text("12")}),
     "Topic.export": (
         {"file": "out.csv", "what": "targets"},
         {"file": path("out.csv"), "what": choice(Content.FOLLOWS), "run": text("1")},

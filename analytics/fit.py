@@ -14,7 +14,7 @@ from analytics.state import ERROR_LIMIT, State
 
 _FOLDS = 10
 _CLEARLY_BETTER = 0.95
-_FLATTERED = " Pooled opinions already hold evidence from the network, so this fit flatters."
+FLATTERED = " Pooled opinions already hold evidence from the network, so this fit flatters."
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -95,8 +95,15 @@ def fit(model: Model, state: State, placements: Sequence[Placement] = ()) -> Fit
         rmse=errors[0],
         mean_rmse=errors[1],
         followees_rmse=errors[2],
-        verdict=_verdict(len(users), *errors) + _FLATTERED * (model.network.unpooled is not None),
+        verdict=_verdict(len(users), *errors) + FLATTERED * (model.network.unpooled is not None),
     )
+
+
+def unscored_fit(model: Model) -> Fit:
+    """Only who is fitted and their own mean, which take no solve even under resistance."""
+    own = model.network.own_opinions[model.solved]
+    own = own[~np.isnan(own)]
+    return Fit(fitted=len(own), own_mean=float(own.mean()) if len(own) else None)
 
 
 def pearson(left: Floats, right: Floats) -> tuple[float, float] | tuple[None, None]:

@@ -1,8 +1,9 @@
 """The parts of `graph` through which `analytics.study` reads and writes the database."""
 
-from graph.activity import UNDATED, Activity, Tweets, read_activity
+from graph.activity import Activity, Tweets, read_activity
 from graph.analyses import Analysis, Names, UserValues, analyses, names_of, save_analysis
 from graph.basis import Basis
+from graph.bounds import bound_text
 from graph.followees import count_listed
 from graph.lookup import find_users
 from graph.network import Census, Snapshot, export_network
@@ -10,7 +11,6 @@ from graph.runs import Outcome, Parameters, Run, Target, find_run, runs, save_ru
 from graph.topic import Topic
 
 __all__ = [
-    "UNDATED",
     "Activity",
     "Analysis",
     "Basis",
@@ -25,6 +25,7 @@ __all__ = [
     "Tweets",
     "UserValues",
     "analyses",
+    "bound_text",
     "count_listed",
     "export_network",
     "find_run",

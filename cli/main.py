@@ -20,6 +20,7 @@ from cli.commands import (
     report,
     targets,
     topics,
+    trends,
 )
 from cli.feedback import show_notices, tell
 from cli.help import Commands
@@ -39,7 +40,19 @@ app = typer.Typer(
     rich_markup_mode="rich",
     context_settings={"help_option_names": ["--help", "-h"]},
 )
-for module in (demo, ingest, labels, classifier, analysis, targets, defence, report, export, jobs):
+for module in (
+    demo,
+    ingest,
+    labels,
+    classifier,
+    analysis,
+    trends,
+    targets,
+    defence,
+    report,
+    export,
+    jobs,
+):
     app.add_typer(module.app)
 app.add_typer(topics.app)
 app.add_typer(db.app, name="db", cls=Commands, rich_help_panel="Manage")

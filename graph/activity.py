@@ -22,9 +22,7 @@ from graph.profiles import handle_key
 from graph.progress import Progress, silent
 from graph.topic import Topic, TopicState
 
-UNDATED = int(np.iinfo(np.int64).min)
-"""The time of a tweet that has no date."""
-
+_UNDATED = int(np.iinfo(np.int64).min)  # The time of a tweet that has no date.
 _ACCOUNTS_PER_PAGE = 50_000
 
 ACCOUNTS_AFTER = """
@@ -67,6 +65,10 @@ class Tweets:
 
     def __getitem__(self, part: slice) -> "Tweets":
         return Tweets(*(column[part] for column in vars(self).values()))
+
+    def dated(self) -> "Tweets":
+        """Those that have a date."""
+        return self[int(np.searchsorted(self.times, _UNDATED, "right")) :]
 
 
 @dataclass(frozen=True, eq=False)
@@ -173,7 +175,7 @@ def _read_tweets(
 
     def read(authors: list[int]) -> Any:
         reply = topic.read(
-            TWEETS, authors=authors, undated=UNDATED, retweets=retweets, model=model or ""
+            TWEETS, authors=authors, undated=_UNDATED, retweets=retweets, model=model or ""
         )
         return reply[0]
 
@@ -181,7 +183,7 @@ def _read_tweets(
     for reply in replies(read, numbers, posted, progress, "Reading when each user tweeted"):
         opinions = np.array(reply["opinions"], float)
         names = [places.setdefault(name, len(places)) for name in reply["retweeted"]]
-        columns = (
+        columns: tuple[NDArray[Any], ...] = (
             np.array(reply["times"], np.int64),
             position_of(np.array(reply["authors"], np.int64)),
             np.where(opinions < 0, np.nan, opinions),
@@ -199,7 +201,8 @@ def _read_tweets(
 def _columns_of(topic: Topic, names: list[str], accounts: Numbers) -> NDArray[np.int32]:
     """The column of the account that each name stands for. The first name is "", and gets -1."""
     ids = find_users(topic, names[1:])
-    column_of, known = columns_by_number(accounts), {}
+    column_of = columns_by_number(accounts)
+    known: dict[str, int] = {}
     for batch in batches(set(ids.values()), _ACCOUNTS_PER_PAGE):
         found, numbers = topic.read(NUMBERS_BY_ID, ids=batch)[0]
         known.update(zip(found, column_of(np.array(numbers, np.int64)).tolist(), strict=True))

@@ -37,6 +37,18 @@ CLEAR_LABELS = f"""
 """
 CLEAR_MODEL_LABELS = f"{_USERS} AND u.model_label IS NOT NULL REMOVE u.model_label"
 SET_MODEL_LABELS = f"{_EACH_USER} SET u.model_label = pair[1]"
+# Only pooled results rest on labels, so a topic that has none keeps its revision.
+OUTDATE_POOLED = """
+MATCH (t:Topic {name: $topic, format: $format})
+WHERE EXISTS {
+    MATCH (r:Run) USING INDEX r:Run(topic, id)
+    WHERE r.topic = $topic AND r.id IS NOT NULL AND r.pooled AND r.revision = t.revision
+} OR EXISTS {
+    MATCH (a:Analysis) USING INDEX a:Analysis(topic, id)
+    WHERE a.topic = $topic AND a.id IS NOT NULL AND a.pooled AND a.revision = t.revision
+}
+SET t.revision = t.revision + 1
+"""
 
 
 @dataclass(frozen=True)
@@ -92,6 +104,8 @@ def set_keyword_labels(transaction: Transaction, labels: Mapping[str, int | None
     """Label these users, except where a label was given. Returns the topic's new counts."""
     for batch in _pairs(labels):
         transaction.run(SET_KEYWORD_LABELS, labels=batch)
+    if labels:
+        transaction.run(OUTDATE_POOLED)
     return LabelCounts(*transaction.run(COUNT_LABELS)[0])
 
 
@@ -100,12 +114,17 @@ def set_given_labels(
 ) -> tuple[int, LabelCounts]:
     """Store labels that keywords never replace. Returns how many changed, and the new counts."""
     changed = sum(transaction.run(SET_GIVEN_LABELS, labels=b)[0]["changed"] for b in _pairs(labels))
+    if changed:
+        transaction.run(OUTDATE_POOLED)
     return changed, LabelCounts(*transaction.run(COUNT_LABELS)[0])
 
 
 def remove_labels(topic: Topic) -> int:
     """Remove every label, given ones too, and return how many there were."""
-    return int(topic.write(CLEAR_LABELS)[0]["changed"])
+    with topic.transaction() as transaction:
+        if removed := int(transaction.run(CLEAR_LABELS)[0]["changed"]):
+            transaction.run(OUTDATE_POOLED)
+    return removed
 
 
 def replace_model_labels(transaction: Transaction, labels: Mapping[str, int]) -> None:

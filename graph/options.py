@@ -11,9 +11,11 @@ leave results as they were, since that is what a result stored without it is rea
 import math
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field, fields
+from datetime import datetime
 from numbers import Real
 from typing import Any, get_args
 
+from graph.bounds import bound_text, parse_bound, require_order
 from graph.errors import UsageError
 from graph.spelling import setting
 
@@ -85,6 +87,15 @@ def side(value: object, name: str) -> int:
     if not _is_bit(value):
         raise UsageError(f"{setting(name)} must be 0 or 1, and is {value!r:.60}.")
     return int(bool(value))
+
+
+def bound(value: object, name: str) -> str:
+    """A day or a time, as its shortest text. The day of an `until` is kept whole."""
+    last = name == "until"
+    try:
+        return bound_text(parse_bound(str(value), last), last)
+    except UsageError as error:
+        raise UsageError(f"{setting(name)}: {error}") from None
 
 
 def _is_bit(value: object) -> bool:
@@ -193,6 +204,22 @@ class ScopeOptions(_Options):
     pooled: bool = option(
         False, switch, "Add evidence on opinions from whom users follow and retweet."
     )
+    since: str | None = option(
+        None, bound, "Count only tweets from this day or time on, in UTC.", metavar="DATE"
+    )
+    until: str | None = option(
+        None, bound, "Count only tweets through this day, or before this time.", metavar="DATE"
+    )
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        require_order(*self.bounds)
+
+    @property
+    def bounds(self) -> tuple[datetime | None, datetime | None]:
+        """The first moment that counts, and the first that no longer does."""
+        since = parse_bound(self.since, last=False) if self.since else None
+        return since, parse_bound(self.until, last=True) if self.until else None
 
 
 @dataclass(frozen=True)

@@ -6,10 +6,9 @@ from dataclasses import dataclass
 from datetime import UTC, date, datetime
 
 from graph.arguments import as_texts, set_fields
+from graph.bounds import parse_bound, require_order
 from graph.errors import UsageError
 from graph.records import Tweet, User
-from graph.spelling import setting
-from ingest.bounds import parse_bound
 from ingest.keywords import Keywords
 from ingest.problems import Item
 
@@ -58,11 +57,7 @@ class Selection:
             until=_moment(self.until, "until"),
         )
         Keywords(self.keywords)
-        if self.since and self.until and _aware(self.since) >= _aware(self.until):
-            raise UsageError(
-                f"The date range is empty: {setting('since')} must not come after "
-                f"{setting('until')}."
-            )
+        require_order(self.since and _aware(self.since), self.until and _aware(self.until))
 
 
 def _moment(value: object, name: str) -> datetime | None:

@@ -218,11 +218,23 @@ def parameters(run: Run) -> dict[str, str]:
     return facts | settings(run.basis)
 
 
-def grounds(basis: Basis) -> list[str]:
-    """Whom a result covers, and how well the model fits."""
+def choices(basis: Basis) -> str:
+    """The options that change the model itself, as clauses to end a sentence with."""
     resistance = f", with resistance {basis.resistance:g}" * bool(basis.resistance)
     weights = ", by the follows' weights" * basis.weighted
-    return [f"Users: {settings(basis)['Users']}{resistance}{weights}.", *filter(None, [basis.fit])]
+    pooled = ", with pooled opinions" * basis.pooled
+    return resistance + weights + pooled + f", from the tweets {dates(basis)}" * bool(dates(basis))
+
+
+def dates(basis: Basis) -> str:
+    """The range of the tweets that count, or nothing if all do."""
+    ends = {"since": basis.since, "until": basis.until}
+    return " and ".join(f"{end} {moment}" for end, moment in ends.items() if moment)
+
+
+def grounds(basis: Basis) -> list[str]:
+    """Whom a result covers, and how well the model fits."""
+    return [f"Users: {settings(basis)['Users']}{choices(basis)}.", *filter(None, [basis.fit])]
 
 
 def assessed(effect: Effect | EffectSensitivity) -> str:

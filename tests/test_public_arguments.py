@@ -23,9 +23,12 @@ from analytics import gallery, impact, targeting
 from analytics.choices import Goal, Method, Objective, Placement, Search
 from analytics.model import build_model
 from analytics.network import Network
+from analytics.periods import Every
 from analytics.robustness import impact_robustness
 from analytics.study import comparison, defence, targets
 from analytics.study.accounts import Accounts
+from analytics.study.scope import Scope
+from analytics.study.trend import trend
 from cli import pipeline
 from cli.demo import demo
 from cli.export import Content
@@ -252,6 +255,12 @@ CASES = {
     (defence.impact, "accounts"): (
         lambda at, v: defence.impact(at.shared, v),
         settings(Accounts(["12"]), "12", [12]),
+    ),
+    **field(Scope, "since", day(datetime(2024, 3, 1))),
+    **field(Scope, "until", day(datetime(2024, 3, 2))),
+    (trend, "every"): (
+        lambda at, v: refusal(trend, at.shared, v, Scope(since="2999-03-01")),
+        choice(Every.MONTH),
     ),
     **field(Accounts, "users", texts("12")),
     **field(Accounts, "listed", texts("12")),

@@ -5,7 +5,7 @@ from collections.abc import Collection
 from dataclasses import asdict, replace
 from typing import Any, TypeVar, cast
 
-from analytics.store import Analysis, Topic, UserValues, analyses, save_analysis
+from analytics.store import Analysis, Basis, Topic, UserValues, analyses, save_analysis
 from analytics.study.loading import Study
 from analytics.study.results import (
     Comparison,
@@ -18,6 +18,7 @@ from analytics.study.results import (
     Summary,
     Trajectory,
 )
+from analytics.study.trend_results import Trend
 
 R = TypeVar("R", bound=Result)
 
@@ -30,12 +31,13 @@ _NAMES: dict[type[Result], str] = {
     Effect: "impact",
     EffectSensitivity: "impact-robustness",
     Removals: "removals",
+    Trend: "trend",
 }
 
 
 def keep(
     topic: Topic,
-    study: Study,
+    study: Study | Basis,
     result: R,
     accounts: Collection[str] = (),
     values: UserValues | None = None,
@@ -44,7 +46,7 @@ def keep(
 
     `accounts` are the ids that it holds.
     """
-    basis = study.basis
+    basis = study if isinstance(study, Basis) else study.basis
     result = replace(
         result, unfinished_loads=basis.unfinished_loads, fit=basis.fit, warnings=basis.warnings
     )

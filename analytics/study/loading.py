@@ -16,6 +16,7 @@ from analytics.state import count_above
 from analytics.store import Basis, Census, Snapshot, Topic, export_network, read_activity
 from analytics.study.scope import Scope, recorded
 from analytics.study.tally import Tally
+from analytics.study.windows import within
 from graph.options import fraction
 from graph.progress import Progress, silent
 from graph.spelling import action, setting
@@ -48,9 +49,10 @@ class Study:
 def load_study(topic: Topic, scope: Scope = Scope(), progress: Progress = silent) -> Study:
     """Export the topic, build its model, and measure its fit, which every result records."""
     company = None
-    if scope.pooled:
+    if scope.pooled or scope.since or scope.until:
         tally = read_tally(topic, scope, progress)
-        snapshot, company = tally.snapshot(), company_of(tally)
+        snapshot, company = tally.snapshot(), company_of(tally) if scope.pooled else None
+        del tally  # The tweets take more memory than the solve does.
     else:
         snapshot = export_network(
             topic,
@@ -60,6 +62,28 @@ def load_study(topic: Topic, scope: Scope = Scope(), progress: Progress = silent
             scope.weighted,
             spreads=scope.resamples > 0,
         )
+    tell_of_gaps(snapshot, scope)
+    network = network_of(snapshot, scope)
+    if company:
+        network = company.applied_to(network)
+    model = build_model(network, scope.rule, scope.resistance)
+    thin = thin_evidence(model, snapshot)
+    for warning in thin:
+        log.warning("%s", warning)
+    progress("Solving", 0, None)
+    solved, resampler = equilibrium(model), None
+    if snapshot.opinion_variances is not None:
+        evidence = Evidence(
+            snapshot.counted_tweets, snapshot.opinion_tweets, snapshot.opinion_variances
+        )
+        resampler = Resampler(model, scope.resamples, scope.seed, evidence, company)
+    basis = basis_of(network, model.stubborn, model.solved, snapshot, scope)
+    basis = replace(basis, fit=solved.verdict, warnings=(*model.warnings, *thin))
+    return Study(model, snapshot.bots, snapshot.census, basis, solved, resampler)
+
+
+def network_of(snapshot: Snapshot, scope: Scope) -> Network:
+    """The covered users, among whom there must be follows."""
     network = Network.from_csr(
         snapshot.indptr,
         snapshot.followees,
@@ -69,25 +93,14 @@ def load_study(topic: Topic, scope: Scope = Scope(), progress: Progress = silent
         flags=snapshot.flags,
         weights=snapshot.weights,
     )
-    _tell_of_gaps(snapshot.census, scope, has_model=snapshot.state.model is not None)
     _require_follows(network, snapshot.census, scope)
-    if company:
-        network = company.applied_to(network)
-    model = build_model(network, scope.rule, scope.resistance)
-    warnings = (*model.warnings, *_warn_of_thin_evidence(model, snapshot))
-    progress("Solving", 0, None)
-    solved, resampler = equilibrium(model), None
-    if snapshot.opinion_variances is not None:
-        evidence = Evidence(
-            snapshot.counted_tweets, snapshot.opinion_tweets, snapshot.opinion_variances
-        )
-        resampler = Resampler(model, scope.resamples, scope.seed, evidence, company)
-    basis = replace(_basis(model, snapshot, scope), fit=solved.verdict, warnings=warnings)
-    return Study(model, snapshot.bots, snapshot.census, basis, solved, resampler)
+    return network
 
 
-def read_tally(topic: Topic, scope: Scope, progress: Progress = silent) -> Tally:
-    """Read the tweets one by one, with as much else as the scope needs."""
+def read_tally(
+    topic: Topic, scope: Scope, progress: Progress = silent, dated_only: bool = False
+) -> Tally:
+    """The tweets within the scope's bounds, with as much else of the topic as the scope needs."""
     activity = read_activity(
         topic,
         progress,
@@ -95,7 +108,8 @@ def read_tally(topic: Topic, scope: Scope, progress: Progress = silent) -> Tally
         weights=scope.weighted and not scope.retweets_as_follows,
         retweets=scope.pooled or scope.retweets_as_follows,
     )
-    return Tally(activity, activity.tweets, scope)
+    by_date = dated_only or scope.since or scope.until
+    return Tally(activity, within(activity.tweets, scope) if by_date else activity.tweets, scope)
 
 
 def company_of(tally: Tally) -> Company:
@@ -116,7 +130,8 @@ def company_of(tally: Tally) -> Company:
     return company
 
 
-def _warn_of_thin_evidence(model: Model, snapshot: Snapshot) -> tuple[str, ...]:
+def thin_evidence(model: Model, snapshot: Snapshot) -> tuple[str, ...]:
+    """A warning, if most stubborn users rest on very few tweets."""
     if model.network.unpooled is not None:
         return ()  # Pooling allows for the number of tweets.
     tweets = snapshot.opinion_tweets[model.stubborn]
@@ -128,7 +143,6 @@ def _warn_of_thin_evidence(model: Model, snapshot: Snapshot) -> tuple[str, ...]:
         f"extreme by chance. Try {setting('min_tweets', _FEW_TWEETS + 1)}, or see how much it "
         f"matters with {action('equilibrium', resamples=40)}."
     )
-    log.warning("%s", warning)
     return (warning,)
 
 
@@ -163,7 +177,9 @@ def _require_follows(network: Network, census: Census, scope: Scope) -> None:
     )
 
 
-def _tell_of_gaps(census: Census, scope: Scope, has_model: bool) -> None:
+def tell_of_gaps(snapshot: Snapshot, scope: Scope) -> None:
+    """Warn of what the data lacks."""
+    census, has_model = snapshot.census, snapshot.state.model is not None
     if scope.weighted and census.follows and not census.weighted_follows:
         log.warning("No follow among the covered users has a weight, so each weighs 1.")
     if census.equal_rates and not scope.weighted:
@@ -189,16 +205,19 @@ def _tell_of_gaps(census: Census, scope: Scope, has_model: bool) -> None:
         )
 
 
-def _basis(model: Model, snapshot: Snapshot, scope: Scope) -> Basis:
+def basis_of(
+    network: Network, stubborn: Mask, solved: Mask, snapshot: Snapshot, scope: Scope
+) -> Basis:
+    """What a result rests on, short of its fit and its warnings."""
     return Basis(
         revision=snapshot.state.revision,
         model=snapshot.state.model,
         equal_rates=snapshot.census.equal_rates,
-        users=model.network.size,
-        follows=int(model.network.follows.nnz),
-        stubborn=int(model.stubborn.sum()),
-        solved=int(model.solved.sum()),
-        unreachable=int(model.unreachable.sum()),
+        users=network.size,
+        follows=int(network.follows.nnz),
+        stubborn=int(stubborn.sum()),
+        solved=int(solved.sum()),
+        unreachable=network.size - int((stubborn | solved).sum()),
         unfinished_loads=snapshot.unfinished_loads,
         **recorded(scope),
     )

@@ -44,6 +44,9 @@ class Scope(ScopeOptions, _WithRule):
     pooled : bool, default False
         An opinion that was not given also draws on the user's label, their number of tweets, and
         the others who follow or retweet the same accounts.
+    since, until : date, datetime or str, optional
+        As if the topic held only the tweets in this range. A day is kept whole, and a time without
+        a zone is UTC. Both become text.
 
     Raises
     ------

@@ -3,12 +3,13 @@
 from dataclasses import dataclass
 
 import numpy as np
+from numpy.typing import NDArray
 from scipy import sparse
 
-from analytics.arrays import Floats, Indices, Mask
+from analytics.arrays import Floats, Mask
 from analytics.caching import cached_property
 from analytics.company import Company
-from analytics.store import UNDATED, Activity, Census, Snapshot, Tweets
+from analytics.store import Activity, Census, Snapshot, Tweets
 from analytics.study.scope import Scope
 
 MILLISECONDS_PER_DAY = 86_400_000
@@ -25,7 +26,7 @@ class Tally:
     scope: Scope
 
     @cached_property
-    def posted(self) -> Indices:
+    def posted(self) -> NDArray[np.int64]:
         """How many tweets each user has."""
         return np.bincount(self.tweets.authors, minlength=len(self.activity.ids))
 
@@ -41,18 +42,18 @@ class Tally:
         return ~np.isnan(self.activity.given_opinions)
 
     @cached_property
-    def scored(self) -> Indices:
+    def scored(self) -> NDArray[np.int64]:
         """How many tweets each user's opinion rests on: none, if it was given."""
         return self._sums(~np.isnan(self.tweets.opinions)).astype(np.int64) * ~self.given
 
     @cached_property
-    def opinions(self) -> Floats:
+    def opinions(self) -> NDArray[np.float64]:
         """The given opinion, or else the mean of the tweets' opinions, or else NaN."""
         means = self._sums(self.tweets.opinions) / self.scored.clip(min=1)
         return np.where(self.scored > 0, means.round(_DECIMALS), self.activity.given_opinions)
 
     @cached_property
-    def variances(self) -> Floats:
+    def variances(self) -> NDArray[np.float64]:
         """The sample variance of the tweets behind each opinion, or NaN for fewer than two."""
         squares = self._sums((self.tweets.opinions - self.opinions[self.tweets.authors]) ** 2)
         variances = (squares / (self.scored - 1).clip(min=1)).round(_DECIMALS)
@@ -117,7 +118,7 @@ class Tally:
 
     def _days(self) -> int:
         """The calendar days from the first dated tweet to the last."""
-        dated = self.tweets.times[np.searchsorted(self.tweets.times, UNDATED, "right") :]
+        dated = self.tweets.dated().times
         first, last = dated[[0, -1]] // MILLISECONDS_PER_DAY if len(dated) else (0, 0)
         return int(last - first + 1)
 

@@ -10,7 +10,7 @@ from cli.options import DEFAULT_TOPIC, AsJson, TopicName
 from cli.output import say, show_facts, show_json, show_next, show_table
 from cli.run_output import show_accounts, show_grounds
 from cli.session import opened
-from stubborn.wording import counted, equilibrium_findings, figure
+from stubborn.wording import counted, dates, equilibrium_findings, figure
 
 app = typer.Typer()
 
@@ -34,8 +34,10 @@ def equilibrium(
     left_out = f" ({found.left_out:,} more have no rate and too few tweets)" * bool(found.left_out)
     held = "a user with an opinion" if model["resistance"] else "a stubborn user"
     hidden = ", each hidden from the solve" * bool(model["resistance"])
+    tweets = dates(result.basis) if result.basis else ""
     show_facts(
         {
+            **({"Tweets": tweets} if tweets else {}),
             "Users": f"{found.users:,}{left_out}",
             "Stubborn": found.stubborn,
             "Solved": found.solved,

@@ -6,9 +6,9 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import BeforeValidator, Field, ValidationInfo, create_model, model_validator
 
+from graph.bounds import parse_bound
 from graph.options import OPTIONS, offered_by
 from graph.sides import Sides, side_name
-from ingest.bounds import parse_bound
 from ingest.classifier.settings import (
     DEFAULT_ENCODER,
     DEFAULT_MINUTES,
@@ -154,6 +154,12 @@ class Simulate(Section):
     seed: Whole | None = None
 
 
+class Trend(Section):
+    """The options of `trend`."""
+
+    every: str | None = None
+
+
 class Report(Section):
     """The options of `report`."""
 
@@ -192,6 +198,7 @@ class Config(Section):
     robustness: Robustness | None = None
     impact: Impact | None = None
     simulate: Simulate | None = None
+    trend: Trend | None = None
     report: Report | None = None
 
     @model_validator(mode="after")

@@ -9,6 +9,7 @@ from enum import StrEnum
 from typing import TypeVar
 
 from analytics.choices import Dynamics, Goal, Method, Objective, Search
+from analytics.periods import Every
 from analytics.study.scope import Scope, goal_with, scope_with
 from graph.errors import UsageError
 from graph.progress import Progress
@@ -22,9 +23,11 @@ from ingest.jobs.config import (
     Robustness,
     Simulate,
     Targets,
+    Trend,
 )
 from ingest.sources.sections import suggestion
 from stubborn.report.settings import FigureFormat, Presentation
+from stubborn.trend_wording import trend_findings
 from stubborn.wording import counted, equilibrium_findings, finding, impact_finding
 
 Choice = TypeVar("Choice", bound=StrEnum)
@@ -62,6 +65,7 @@ def planned_analyses(config: Config) -> list[Planned]:
         *([_robustness(model, config.robustness)] if config.robustness else []),
         *([_impact(model, config.impact)] if config.impact else []),
         *([_simulate(model, config.simulate)] if config.simulate else []),
+        *([_trend(model, config.trend)] if config.trend else []),
     ]
     return [_equilibrium(model), *planned] if planned or config.analysis or config.report else []
 
@@ -195,6 +199,18 @@ def _simulate(model: _Model, table: Simulate) -> Planned:
     return Planned("simulate", (scope, dynamics), work)
 
 
+def _trend(model: _Model, table: Trend) -> Planned:
+    scope, threshold = model.scope("trend"), model.goal("trend").threshold
+    every = _chosen(Every, table.every or Every.WEEK, "period")
+
+    def work(topic: Topic, progress: Progress) -> str:
+        from analytics.study.trend import trend
+
+        return " ".join(trend_findings(trend(topic, every, scope, threshold, progress)))
+
+    return Planned("trend", (scope, threshold, every.value), work)
+
+
 def _objective(table: Targets) -> Objective | None:
     return _chosen(Objective, table.objective) if table.objective else None
 
@@ -204,10 +220,10 @@ def _search(table: Targets) -> Search:
     return Search(_chosen(Method, table.method or Method.GREEDY), **given)
 
 
-def _chosen(choices: type[Choice], word: str) -> Choice:
+def _chosen(choices: type[Choice], word: str, what: str = "") -> Choice:
     try:
         return choices(word.lower().replace("_", "-"))
     except ValueError:
         known = [choice.value for choice in choices]
-        what = choices.__name__.lower()
+        what = what or choices.__name__.lower()
         raise UsageError(f"unknown {what} {word!r}; {suggestion(word, known)}") from None

@@ -15,9 +15,10 @@ from stubborn.topic.opinions import Opinions
 from stubborn.topic.server import Server
 from stubborn.topic.sharing import Sharing
 from stubborn.topic.targets import Targets
+from stubborn.topic.trends import Trends
 
 
-class Topic(Data, Opinions, Analysis, Targets, Sharing, Automation, Management):
+class Topic(Data, Opinions, Analysis, Trends, Targets, Sharing, Automation, Management):
     """A topic, with a method for every command. `stubborn.open` makes one.
 
     A method has its command's name, and its keywords are the flags' names, with `_` for `-` and

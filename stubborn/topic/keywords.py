@@ -23,6 +23,10 @@ class Options(TypedDict, total=False):
     """A follow weighs its own weight, or its number of retweets."""
     pooled: bool | None
     """Add evidence on opinions from whom users follow and retweet."""
+    since: object
+    """Count only tweets from this day or time on, in UTC."""
+    until: object
+    """Count only tweets through this day, or before this time."""
     threshold: float | None
     """Count opinions above this."""
     agent_opinion: int | None

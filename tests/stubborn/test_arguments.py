@@ -5,6 +5,7 @@ As in `tests/test_public_arguments.py`, a new argument fails here until it has a
 
 import inspect
 import re
+from datetime import date
 from operator import attrgetter
 from pathlib import Path
 
@@ -13,6 +14,7 @@ import pytest
 
 import stubborn
 from analytics.choices import Method, Objective
+from analytics.periods import Every
 from cli.docstrings import front_door_names
 from graph.topic import Topic
 from ingest.classifier.settings import Precision
@@ -90,6 +92,7 @@ CASES = {
         {"k": 1, "samples": 0, "margin": [], "rate_factor": []},
         AIM | METHOD | SEARCH | {"user": texts("12"), "from_": IDS},
     ),
+    "Topic.trend": ({}, {"every": choice(Every.MONTH)}),
     "Topic.runs": ({}, {"run": text("1")}),
     "Topic.report": (
         {"run": "99", "figures": "figures"},
@@ -113,7 +116,16 @@ CASES = {
     "Topic.dismiss": ({}, {"files": paths("users.csv")}),
     "Topic.forget": ({}, {"user": texts("777")}),
 }
+# Every analysis takes these. No tweet is so late, so each call ends early and names its bounds.
+LATE = {"since": "2999-03-01", "until": "2999-03-01"}
+ANALYSES = [
+    f"Topic.{name}"
+    for name, method in inspect.getmembers(stubborn.Topic, inspect.isfunction)
+    if "pooled" in inspect.signature(method).parameters
+]
+BOUND = library.Spellings([date(2999, 3, 1), "2999-03-01"], nonsense="soon")
 TRIALS = [
+    *((name, CASES.get(name, [{}])[0] | LATE, end, BOUND) for name in ANALYSES for end in LATE),
     *((name, others, *one) for name, (others, tried) in CASES.items() for one in tried.items()),
     ("Topic.train", {}, "from_topic", text("2020")),
     ("Topic.train", {"encoder": "scratch"}, "from_", path("absent.csv")),

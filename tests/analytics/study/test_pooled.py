@@ -11,9 +11,11 @@ from analytics.study.loading import load_study, read_tally
 from analytics.study.opinions import equilibrium
 from analytics.study.pooled import pooled_opinions
 from analytics.study.scope import Scope
+from graph.analyses import analyses
 from graph.network import export_network
 from graph.records import Follows, Tweet, User
 from graph.topic import Topic
+from ingest.labels import clear_labels
 from ingest.load import load
 from tests import dated_debate, small_debate
 from tests.contents import users
@@ -137,3 +139,11 @@ def test_a_topic_with_nothing_to_pool_says_so_and_keeps_its_result(topic, caplog
     small_debate.store(topic)
     assert equilibrium(topic, Scope(pooled=True)) == equilibrium(topic)
     assert "nothing to pool" in caplog.text
+
+
+@pytest.mark.parametrize("pooled", [False, True])
+def test_a_change_of_labels_makes_only_a_pooled_result_stale(topic, pooled):
+    load(small_debate.store(topic), [User(small_debate.IDS[0], label=1)])
+    equilibrium(topic, Scope(pooled=pooled))
+    clear_labels(topic)
+    assert analyses(topic)[0].stale is pooled

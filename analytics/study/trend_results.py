@@ -1,0 +1,58 @@
+"""What `trend` returns and stores. `archive.kept(topic, Trend)` reads the stored one."""
+
+from dataclasses import dataclass
+
+from analytics.periods import Every
+from analytics.study.results import Result
+
+
+@dataclass(frozen=True)
+class Period:
+    """The equilibrium that `since=start` and `until=end` give. It names no account.
+
+    `start` and `end` are days, both included, or times where the scope's own bounds cut a day.
+    `users` counts those who are covered, and `tweets` all of the period's. A period without an
+    equilibrium has a `reason`, and None for its figures. A long run of periods with no tweet is
+    one such row.
+
+    `own_mean`, `fitted`, `correlation`, `rmse`, `mean_rmse` and `fit`, the verdict, are those of
+    `analytics.fit.Fit`. Under resistance, a large trend has the last four only for some periods.
+    `bot_effect` is the mean with the period's covered `bots` less the mean without them.
+    A `partial` period reaches past the topic's tweets, or is cut by the scope's bounds.
+    """
+
+    start: str
+    end: str
+    users: int
+    tweets: int
+    own_mean: float | None = None
+    mean: float | None = None
+    variance: float | None = None
+    above_threshold: int | None = None
+    stubborn: int | None = None
+    solved: int | None = None
+    unreachable: int | None = None
+    bots: int = 0
+    bot_effect: float | None = None
+    fitted: int | None = None
+    correlation: float | None = None
+    rmse: float | None = None
+    mean_rmse: float | None = None
+    fit: str | None = None
+    partial: bool = False
+    reason: str | None = None
+    warnings: tuple[str, ...] = ()
+
+
+@dataclass(frozen=True)
+class Trend(Result):
+    """The periods from the first tweet to the last. `undated` tweets lie in none.
+
+    Its basis counts the users whom all its tweets together cover: as solved if they are so in any
+    period, and else as stubborn if they are so in any.
+    """
+
+    every: Every
+    threshold: float
+    undated: int
+    periods: tuple[Period, ...]

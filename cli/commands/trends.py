@@ -1,0 +1,66 @@
+"""The command that follows a topic's opinions over time: trend."""
+
+from typing import Annotated
+
+import typer
+
+from analytics.periods import Every
+from cli.analysis_options import PANEL, ModelOptions, with_option_groups
+from cli.options import DEFAULT_TOPIC, AsJson, TopicName
+from cli.output import say, show_json
+from cli.run_output import show_accounts
+from cli.session import opened
+from stubborn.trend_wording import trend_findings
+from stubborn.wording import choices, stubborn_rule
+
+app = typer.Typer()
+
+
+@app.command(rich_help_panel=PANEL)
+@with_option_groups
+def trend(
+    model: ModelOptions,
+    every: Annotated[
+        Every, typer.Option(help="The length of a period, in UTC. Weeks start on Monday.")
+    ] = Every.WEEK,
+    topic: TopicName = DEFAULT_TOPIC,
+    as_json: AsJson = False,
+) -> None:
+    """Show what people wrote and where the model settles, period by period, and store it.
+
+    Each period is what equilibrium gives with --since and --until. Follows are today's.
+
+    Example: stubborn trend --every week --stubborn-share 0.1 --topic demo
+    """
+    result = opened(topic).trend(every, **model)
+    if as_json:
+        show_json(result.to_dict())
+        return
+    found = result.raw
+    show_accounts(
+        ["From", "Tweets", "Users", "Solved", "Own mean", "Mean", "Variance", "Bots' effect"],
+        (
+            (
+                period.start + " *" * period.partial,
+                *(period.tweets, period.users, period.solved),
+                *map(_figure, (period.own_mean, period.mean, period.variance)),
+                _figure(period.bot_effect, "+"),
+            )
+            for period in found.periods
+        ),
+    )
+    if any(period.partial for period in found.periods):
+        say(f"* Only a part of this {found.every} is covered.")
+    for reason in dict.fromkeys(period.reason for period in found.periods if period.reason):
+        starts = [period.start for period in found.periods if period.reason == reason]
+        more = f" and {len(starts) - 1:,} more" * (len(starts) > 1)
+        say(f"From {starts[0]}{more}: {reason}")
+    for line in trend_findings(found):
+        say(line, "bold")
+    if basis := result.basis:
+        say(f"Stubborn in each period: {stubborn_rule(basis)}{choices(basis)}.")
+        say(basis.fit or "")
+
+
+def _figure(value: float | None, sign: str = "") -> str | None:
+    return None if value is None else f"{value:{sign}.4f}"

@@ -123,7 +123,8 @@ class Resampler:
     evidence : Evidence, optional
         Without it, all rates and opinions count as given.
     company : Company, optional
-        What the model's opinions were pooled from. Each resample redraws it and pools again.
+        What the model's opinions were pooled from. Each resample redraws its opinions and pools
+        again.
 
     Raises
     ------
@@ -212,9 +213,12 @@ class Resampler:
         tweets = np.asarray(evidence.counted_tweets)
         factors = np.where(tweets > 0, random.gamma(tweets) / tweets.clip(min=1), 1)
         network = network.with_follows(kept).changed(rates=network.rates * factors)
-        if self.company is not None:
-            return _redrawn_company(self.company, random).applied_to(network)
-        return network.changed(opinions=_redrawn_opinions(network.opinions, evidence, random))
+        if (company := self.company) is None:
+            return network.changed(opinions=_redrawn_opinions(network.opinions, evidence, random))
+        # All its links stay: with fewer, every pooled opinion would drift the same way, inwards.
+        lent = Evidence(company.tweets, company.tweets, company.variances)
+        opinions = _redrawn_opinions(company.opinions, lent, random)
+        return replace(company, opinions=opinions).applied_to(network)
 
     def _each(
         self,
@@ -260,15 +264,6 @@ class Resampler:
 def _redrawn_opinions(opinions: Floats, evidence: Evidence, random: np.random.Generator) -> Floats:
     noise = evidence.standard_errors() * random.standard_normal(len(opinions))
     return (opinions + noise).clip(0, 1)
-
-
-def _redrawn_company(company: Company, random: np.random.Generator) -> Company:
-    evidence = Evidence(company.tweets, company.tweets, company.variances)
-    links = company.links.copy()
-    links.data = random.random(links.nnz, np.float32) >= _FOLLOWS_DROPPED
-    links.eliminate_zeros()
-    opinions = _redrawn_opinions(company.opinions, evidence, random)
-    return replace(company, opinions=opinions, links=links)
 
 
 def _shift(model: Model, before: State, placements: Sequence[Placement]) -> Floats:

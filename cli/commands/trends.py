@@ -11,7 +11,7 @@ from cli.output import say, show_json
 from cli.run_output import show_accounts
 from cli.session import opened
 from stubborn.trend_wording import trend_findings
-from stubborn.wording import choices, stubborn_rule
+from stubborn.wording import choices, figure, stubborn_rule
 
 app = typer.Typer()
 
@@ -43,8 +43,8 @@ def trend(
             (
                 period.start + " *" * period.partial,
                 *(period.tweets, period.users, period.solved),
-                *map(_figure, (period.own_mean, period.mean, period.variance)),
-                _figure(period.bot_effect, "+"),
+                *map(_shown, (period.own_mean, period.mean, period.variance)),
+                _shown(period.bot_effect, signed=True),
             )
             for period in found.periods
         ),
@@ -62,5 +62,6 @@ def trend(
         say(basis.fit or "")
 
 
-def _figure(value: float | None, sign: str = "") -> str | None:
-    return None if value is None else f"{value:{sign}.4f}"
+def _shown(value: float | None, signed: bool = False) -> str | None:
+    """None stays, so that a column with no figure is left out."""
+    return None if value is None else figure(value, signed)

@@ -6,7 +6,7 @@ from collections.abc import Iterable, Sequence
 from typing import TYPE_CHECKING
 
 from cli.output import say, show_table
-from stubborn import wording
+from stubborn import run_wording, wording
 
 if TYPE_CHECKING:
     from graph.basis import Basis
@@ -31,7 +31,18 @@ def show_grounds(basis: Basis | None) -> None:
 def show_run(run: Run) -> None:
     """Print a run's targets and what they achieve."""
     show_accounts(
-        ["Rank", "Id", "Handle", "Agent", "Value", "Gain", "Helps", "Chosen again"],
+        [
+            "Rank",
+            "Id",
+            "Handle",
+            "Agent",
+            "Value",
+            "Gain",
+            "Helps",
+            "Chosen again",
+            "Follows",
+            "Thin",
+        ],
         (
             (
                 t.rank,
@@ -42,14 +53,18 @@ def show_run(run: Run) -> None:
                 t.gain,
                 t.helps,
                 t.chosen if t.chosen is None else wording.percent(t.chosen),
+                None if t.listed is None else f"{t.follows:,}/{t.listed:,}",
+                f"{wording.percent(t.retained)} left" if t.thin else None,
             )
             for t in run.targets
         ),
         f"Targets of {run.id}" if run.id else "",
     )
     say(wording.finding(run), "bold")
-    for remark in wording.remarks(run):
+    for remark in (*wording.remarks(run), *run_wording.side_effects(run)):
         say(remark)
+    for remark in run_wording.thin_targets(run):
+        say(remark, "yellow")
     show_grounds(run.basis)
     if files := run.basis.unfinished_loads:
         say(f"Partial data: the load of {wording.file_names(files)} had not finished.", "yellow")
@@ -58,7 +73,7 @@ def show_run(run: Run) -> None:
 
 
 def show_runs(runs: Sequence[Run]) -> None:
-    """Print a line for each run."""
+    """Print a line for each run, and then what each rests on and does to all three measures."""
     show_table(
         ["Run", "Made", "Objective", "Method", "Targets", "Before", "After", "Against", "State"],
         (
@@ -70,6 +85,19 @@ def show_runs(runs: Sequence[Run]) -> None:
                 ", ".join(run.parameters.against),
                 ("stale" if run.stale else "current")
                 + ", partial" * bool(run.basis.unfinished_loads),
+            )
+            for run in runs
+        ),
+    )
+    say()
+    show_table(
+        ["Run", "Settings", "Solved", "Mean", "Above threshold", "Variance"],
+        (
+            (
+                run.id,
+                run_wording.chosen(run),
+                run.basis.solved,
+                *(run_wording.spread(run) or [None] * 3),
             )
             for run in runs
         ),

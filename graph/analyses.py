@@ -81,7 +81,7 @@ def save_analysis(
         require_still_stored(transaction, accounts)
         if values:
             _replace_values(transaction, values)
-        properties = vars(basis) | {"result": result, "accounts": sorted(accounts)}
+        properties = basis.properties | {"result": result, "accounts": sorted(accounts)}
         transaction.run(SAVE, id=name, properties=properties)
 
 

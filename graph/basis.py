@@ -6,7 +6,7 @@ from typing import Any, Self
 
 from graph.accounts import NUMBERS_BY_ID
 from graph.errors import StubbornError
-from graph.options import RuleOptions, ScopeOptions
+from graph.options import RuleOptions, ScopeOptions, options_of
 from graph.topic import Transaction
 
 
@@ -30,6 +30,21 @@ class Basis(ScopeOptions, RuleOptions):
     unfinished_loads: tuple[str, ...] = ()
     fit: str | None = None
     warnings: tuple[str, ...] = ()
+
+    @property
+    def settings(self) -> str:
+        """The options that differ from their defaults, as text. Equal scopes give equal text."""
+        chosen = (
+            f"{option.name}={value}"
+            for option in options_of(self)
+            if not option.only and (value := getattr(self, option.name)) != option.default
+        )
+        return ", ".join(chosen) or "defaults"
+
+    @property
+    def properties(self) -> dict[str, Any]:
+        """What a result's node holds of it. `settings` is there for those who read it by Cypher."""
+        return vars(self) | {"settings": self.settings}
 
     @classmethod
     def of(cls, properties: Mapping[str, Any]) -> Self:

@@ -148,7 +148,7 @@ def save_run(topic: Topic, run: Run) -> Run:
     named = {*(target.id for target in run.targets), *asked.exclude, *(asked.candidates or ())}
     with topic.transaction() as transaction:
         require_still_stored(transaction, named)
-        properties = vars(run.basis) | vars(asked) | vars(run.outcome)
+        properties = run.basis.properties | vars(asked) | vars(run.outcome)
         run_id = transaction.run(CREATE_RUN, properties=properties)[0]["id"]
         transaction.run(CREATE_TARGETS, id=run_id, targets=list(map(asdict, run.targets)))
     return find_run(topic, run_id)

@@ -63,6 +63,14 @@ def test_each_listed_query_finds_something(demo, command, cypher):
     assert None not in rows[0].values()
 
 
+@pytest.mark.parametrize("cypher", blocks("cypher.md", "cypher"), ids=lambda text: text.split()[-1])
+def test_each_listed_query_gives_ids_beside_handles_and_settings_beside_results(cypher):
+    returned = cypher.rpartition("RETURN")[2]
+    assert all(f"{node}.id" in returned for node in re.findall(r"(\w+)\.handle", returned))
+    if re.search(r"\.(equilibrium|role|hic|value|before|after)\b", returned):
+        assert ".settings" in returned
+
+
 def test_the_object_view_reads_the_same_targets_as_the_command(demo, command):
     names = {}
     exec(blocks("cypher.md", "python")[0], names)

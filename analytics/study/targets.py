@@ -9,7 +9,7 @@ import numpy as np
 
 from analytics import targeting
 from analytics.arrays import Floats
-from analytics.choices import Goal, Method, Placement, Search, as_targets
+from analytics.choices import Goal, Method, Objective, Placement, Search, as_targets
 from analytics.state import count_above
 from analytics.store import (
     Outcome,
@@ -24,7 +24,7 @@ from analytics.store import (
 )
 from analytics.study.accounts import require_users, resolve_search
 from analytics.study.loading import Study, load_study
-from analytics.study.scope import Scope, goal_of, scope_of
+from analytics.study.scope import Scope, goal_of, goal_with, scope_of, scope_with
 from analytics.targeting.reasons import hearing, typical_weight
 from graph.arguments import as_settings
 from graph.options import GoalOptions, values_of
@@ -156,12 +156,18 @@ def what_if(
     return save_run(topic, run) if save else run
 
 
-def starting_point(topic: Topic, against: str | None) -> tuple[Goal, Scope]:
-    """The default goal and scope: against a run, the goal that undoes it, on its network."""
-    if against is None:
-        return Goal(), Scope()
-    run = find_run(topic, against)
-    return goal_of(run).opposite(), scope_of(run.basis)
+def starting_point(
+    topic: Topic, against: str | None, objective: Objective | None = None, **options: object
+) -> tuple[Goal, Scope]:
+    """The default goal and scope, changed by what is given.
+
+    Against a run, the defaults are the goal that undoes it, on its network.
+    """
+    goal, scope = Goal(), Scope()
+    if against is not None:
+        run = find_run(topic, against)
+        goal, scope = goal_of(run).opposite(), scope_of(run.basis)
+    return goal_with(options, objective, goal), scope_with(options, scope)
 
 
 def as_run(
@@ -256,9 +262,11 @@ def _histogram(opinions: Floats) -> tuple[int, ...]:
 def _prepare(
     topic: Topic, goal: Goal | None, scope: Scope | None, against: str | None, progress: Progress
 ) -> tuple[Study, Goal, _Held]:
-    default_goal, default_scope = starting_point(topic, against)
-    goal = default_goal if goal is None else as_settings(Goal, goal)
-    study = load_study(topic, scope or default_scope, progress)
+    if goal is None or scope is None:
+        default_goal, default_scope = starting_point(topic, against)
+        goal, scope = default_goal if goal is None else goal, scope or default_scope
+    goal = as_settings(Goal, goal)
+    study = load_study(topic, scope, progress)
     held = _Held() if against is None else _hold(topic, find_run(topic, against))
     return study, goal, held
 

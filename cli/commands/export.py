@@ -24,8 +24,16 @@ def export(
     ],
     what: Annotated[Content, typer.Option(help="What a table holds.")] = Content.USERS,
     run: Annotated[
-        str | None, typer.Option(metavar="RUN", help="Whose targets; by default the latest run's.")
+        str | None,
+        typer.Option(
+            metavar="RUN",
+            help="Whose targets or moves.",
+            show_default="the latest run; for moves, the impact if that came later",
+        ),
     ] = None,
+    impact: Annotated[
+        bool, typer.Option("--impact", help="The moves of the latest impact, in place of a run's.")
+    ] = False,
     with_rate: Annotated[
         bool, typer.Option("--with-rate", help="Leave out accounts that have no posting rate.")
     ] = False,
@@ -36,16 +44,27 @@ def export(
     topic: TopicName = DEFAULT_TOPIC,
     as_json: AsJson = False,
 ) -> None:
-    """Write users, targets, follows or the whole network to a file.
+    """Write users, targets, follows, who moves, or the whole network to a file.
 
     Example: stubborn export targets.xlsx --what targets
     """
     result = opened(topic).export(
-        file, what, run=run, with_rate=with_rate, pseudonymise=pseudonymise
+        file, what, run=run, impact=impact, with_rate=with_rate, pseudonymise=pseudonymise
     )
     if as_json:
         show_json(result.to_dict())
-    elif result.content == "network":
+        return
+    if result.content == "network":
         say(f"Wrote the network of {result.rows:,} users to {result.file}.")
     else:
         say(f"Wrote {result.rows:,} {result.content} to {result.file}.")
+    if result.result:
+        change = (
+            "the removal of the latest impact's accounts"
+            if result.result == "impact"
+            else f"the targets of {result.result}"
+        )
+        data = ", on today's data" * result.stale
+        say(
+            f"Opinions are before and after {change}, under its settings ({result.settings}){data}."
+        )

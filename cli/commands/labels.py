@@ -10,6 +10,7 @@ import typer
 
 from cli.options import DEFAULT_TOPIC, AsJson, TopicName
 from cli.output import say, show_facts, show_json, show_next, show_table
+from cli.reason_output import show_standing
 from cli.session import opened
 from graph.errors import UsageError
 
@@ -67,19 +68,28 @@ def label(
 @app.command(rich_help_panel=_PANEL)
 def explain(
     user: Annotated[str, typer.Argument(metavar="USER", help="An id or a handle.")],
-    top: Annotated[int, typer.Option(metavar="N", help="Tweets to show of each side.")] = 5,
+    top: Annotated[
+        int, typer.Option(metavar="N", help="Tweets to show of each side; followers and moves too.")
+    ] = 5,
+    run: Annotated[
+        str | None,
+        typer.Option(metavar="RUN", help="Also show whom they hear and move in this run."),
+    ] = None,
     topic: TopicName = DEFAULT_TOPIC,
     as_json: AsJson = False,
 ) -> None:
-    """Show the tweets behind an account's opinion.
+    """Show the tweets behind an account's opinion, and why a run targets it.
 
-    Example: stubborn explain @some_handle --top 3
+    Example: stubborn explain @some_handle --top 3 --run latest
     """
-    result = opened(topic).explain(user, top=top)
+    result = opened(topic).explain(user, top=top, run=run)
     if as_json:
         show_json(result.to_dict())
         return
     _show_explanation(result.raw)
+    if standing := getattr(result.raw, "standing", None):
+        say()
+        show_standing(standing)
     if result.account.scored < result.account.tweets:
         show_next("score", topic)
 

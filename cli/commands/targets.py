@@ -1,5 +1,6 @@
-"""Commands that choose targets and test the choice: optimize, compare, robustness and runs."""
+"""Commands that choose targets and test the choice: optimize, compare, robustness, runs, diff."""
 
+import shlex
 from typing import Annotated
 
 import typer
@@ -21,6 +22,7 @@ from cli.analysis_options import (
 )
 from cli.options import DEFAULT_TOPIC, AsJson, TopicName
 from cli.output import say, show_facts, show_json, show_next, show_table
+from cli.reason_output import show_differences
 from cli.robustness_output import show_variations
 from cli.run_output import show_grounds, show_run, show_runs
 from cli.session import opened
@@ -54,6 +56,10 @@ def optimize(
         show_json(result.to_dict())
     else:
         show_run(result.raw)
+        first = shlex.quote(result.raw.targets[0].id)
+        say(
+            f"Why this target: {wording.command_line(f'explain {first} --run {result.run}', topic)}"
+        )
         show_next("report -o report.html", topic)
 
 
@@ -182,3 +188,23 @@ def runs(
     else:
         say("There are no runs yet.")
         show_next("optimize -k 10", topic)
+
+
+@app.command(rich_help_panel=PANEL)
+def diff(
+    first: Annotated[str, typer.Argument(metavar="RUN", help="A run's id or number, or latest.")],
+    second: Annotated[
+        str, typer.Argument(metavar="[OTHER]", help="The run to compare with it.")
+    ] = "latest",
+    topic: TopicName = DEFAULT_TOPIC,
+    as_json: AsJson = False,
+) -> None:
+    """Compare two runs: targets kept, gained and lost, and the settings or data that differ.
+
+    Example: stubborn diff run-1 latest --topic demo
+    """
+    result = opened(topic).diff(first, second)
+    if as_json:
+        show_json(result.to_dict())
+    else:
+        show_differences(result.raw)

@@ -9,3 +9,4 @@ class Content(StrEnum):
     USERS = "users"
     TARGETS = "targets"
     FOLLOWS = "follows"
+    MOVES = "moves"

@@ -1,14 +1,12 @@
 """`export`: choosing what to write, under real names or pseudonyms."""
 
-import logging
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
 from operator import itemgetter
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from graph import listing, runs
-from graph.analyses import analyses
 from graph.arguments import AnyPath, as_choice, as_path, as_settings, as_text, optional, set_fields
 from graph.derived import refresh_derived
 from graph.errors import UsageError
@@ -16,13 +14,14 @@ from graph.files import replacing
 from graph.loads import warn_of_unfinished
 from graph.progress import Progress, silent
 from graph.pseudonyms import pseudonymiser
-from graph.spelling import action
+from graph.spelling import setting
 from graph.topic import Topic
-from stubborn.export import Content
+from stubborn.export import Content, results
 from stubborn.export.networks import NETWORK_WRITERS
 from stubborn.export.tables import TABLE_WRITERS, Table
 
-_log = logging.getLogger(__name__)
+if TYPE_CHECKING:
+    from analytics.study.moves import Moves
 
 _Users = Mapping[int, dict[str, Any]]
 
@@ -32,7 +31,16 @@ _ACCOUNT_COLUMNS: dict[str, type] = {
     **dict.fromkeys(("hic_estimated", "stubborn", "bot"), bool),
     "role": str,
 }
-_PICK_COLUMNS: dict[str, type] = {"agent": int, "value": float, "gain": float, "helps": bool}
+_PICK_COLUMNS: dict[str, type] = {
+    **{"agent": int, "value": float, "gain": float, "helps": bool},
+    **dict.fromkeys(("follows", "listed", "followers"), int),
+    **{"attention": float, "retained": float, "thin": bool},
+}
+_MOVE_COLUMNS: dict[str, type] = {
+    **dict.fromkeys(("before", "after", "change"), float),
+    **dict.fromkeys(("result", "settings"), str),
+}
+_NODE_COLUMNS = _ACCOUNT_COLUMNS | {"target_rank": int} | results.RUN_COLUMNS | results.MARK_COLUMNS
 
 
 @dataclass(frozen=True)
@@ -41,19 +49,22 @@ class Export:
 
     Parameters
     ----------
-    content : {"users", "targets", "follows"}, default "users"
+    content : {"users", "targets", "follows", "moves"}, default "users"
         What a table holds.
     run : str, optional
-        The run whose targets are listed, or marked in a network. By default the latest.
+        The run whose targets or moves are written. By default the latest, or for moves the stored
+        impact if that came later.
     pseudonymise : bool, default False
         Replace ids and handles by keyed hashes, and drop names.
     with_rate : bool, default False
         Leave out accounts that have no rate, and their follows.
+    impact : bool, default False
+        Write the moves of the stored impact: `before` with its accounts, and `after` without.
 
     Raises
     ------
     UsageError
-        If the content is unknown.
+        If the content is unknown, or `impact` goes with a run or with other content than moves.
 
     Examples
     --------
@@ -65,6 +76,7 @@ class Export:
     run: str | None = None
     pseudonymise: bool = False
     with_rate: bool = False
+    impact: bool = False
 
     def __post_init__(self) -> None:
         set_fields(
@@ -72,16 +84,28 @@ class Export:
             content=as_choice(Content, self.content, "content"),
             run=optional(as_text, self.run, "run"),
         )
+        if self.impact and (self.run is not None or self.content is not Content.MOVES):
+            raise UsageError(
+                f"{setting('impact')} goes with {setting('what', 'moves')}, in place of "
+                f"{setting('run')}."
+            )
 
 
 @dataclass(frozen=True)
 class Exported:
-    """The file, what it holds, and its rows. For a network, `rows` counts the users."""
+    """The file, what it holds, and its rows. For a network, `rows` counts the users.
+
+    Moves are those of a `result`: a run's id, or "impact". They rest on its `settings`, and if it
+    is `stale`, on today's data.
+    """
 
     file: Path
     content: str
     rows: int
     unfinished_loads: tuple[str, ...] = ()
+    result: str | None = None
+    settings: str | None = None
+    stale: bool | None = None
 
 
 USERS = Export()
@@ -90,7 +114,7 @@ USERS = Export()
 def export(
     topic: Topic, file: AnyPath, what: Export = USERS, progress: Progress = silent
 ) -> Exported:
-    """Write a topic's users, targets, follows or whole network to a file.
+    """Write a topic's users, targets, follows, moves or whole network to a file.
 
     Parameters
     ----------
@@ -132,17 +156,19 @@ def export(
     with replacing(file) as draft, topic.exclusive():
         unfinished = warn_of_unfinished(topic)
         is_network = suffix in NETWORK_WRITERS
-        users = _read_users(topic, what, is_network, progress)
-        if is_network or what.content is not Content.FOLLOWS:
-            _warn_of_old_columns(topic, or_empty=True)
+        users, moves = _read_users(topic, what, is_network, progress)
         if is_network:
-            nodes = _users(users, _ACCOUNT_COLUMNS | {"target_rank": int})
+            nodes = _users(users, _NODE_COLUMNS | (_MOVE_COLUMNS if moves else {}))
             with draft.open("w", encoding="utf-8") as text:
                 text.writelines(NETWORK_WRITERS[suffix](nodes, _follows(topic, users, progress)))
-            return Exported(file, "network", len(users), unfinished)
-        table = _table(topic, users, what.content, progress)
-        TABLE_WRITERS[suffix](table, draft)
-    return Exported(file, table.name, table.size, unfinished)
+            written = Exported(file, "network", len(users), unfinished)
+        else:
+            table = _table(topic, users, what.content, progress)
+            TABLE_WRITERS[suffix](table, draft)
+            written = Exported(file, table.name, table.size, unfinished)
+    if moves is None:
+        return written
+    return replace(written, result=moves.result, settings=moves.basis.settings, stale=moves.stale)
 
 
 def read_table(topic: Topic, what: Export, progress: Progress = silent) -> Table:
@@ -150,60 +176,61 @@ def read_table(topic: Topic, what: Export, progress: Progress = silent) -> Table
     topic.require_data()
     with topic.exclusive():
         warn_of_unfinished(topic)
-        users = _read_users(topic, what, False, progress)
-        if what.content is not Content.FOLLOWS:
-            _warn_of_old_columns(topic, or_empty=False)
+        users, _ = _read_users(topic, what, False, progress, warn_of_empty=False)
         table = _table(topic, users, what.content, progress)
         return replace(table, rows=list(table.rows))
 
 
-def _read_users(topic: Topic, what: Export, is_network: bool, progress: Progress) -> _Users:
+def _read_users(
+    topic: Topic, what: Export, is_network: bool, progress: Progress, warn_of_empty: bool = True
+) -> tuple[_Users, "Moves | None"]:
+    """The users with all that the file says of them, and the moves if it holds those."""
     refresh_derived(topic)
+    moves = None
+    if what.content is Content.MOVES:
+        moves = results.read_moves(topic, what.run, what.impact, progress)
     progress("Reading users", 0, None)
     users = listing.users_by_number(topic, what.with_rate)
-    if is_network or what.content is Content.TARGETS:
-        _mark_targets(topic, users, what)
+    by_id = {user["id"]: user for user in users.values()}
+    if moves:
+        results.mark_moves(by_id, moves)
+    if is_network:
+        has_run = what.run or what.content is Content.TARGETS or runs.runs(topic)
+        if run := runs.find_run(topic, what.run or runs.LATEST) if has_run else None:
+            results.mark_targets(by_id, run)
+        results.mark_stored_values(topic, users.values(), run, warn_of_empty)
+    elif what.content is Content.USERS:
+        results.mark_stored_values(topic, users.values(), None, warn_of_empty)
+    elif what.content is Content.TARGETS:
+        run = runs.find_run(topic, what.run or runs.LATEST)
+        targets = results.mark_targets(by_id, run)
+        if run.stale:
+            results.mark_stored_values(topic, targets, run, warn_of_empty)
+        else:
+            results.use_own_values(topic, targets, run, progress)
     if what.pseudonymise:
         pseudonym = pseudonymiser(topic)
         for user in users.values():
             user.update(dict.fromkeys(("id", "handle"), pseudonym(user["id"])), name=None)
     # Sorted after the renaming, so that the order of rows gives no real id away.
-    return dict(sorted(users.items(), key=lambda pair: _rank(pair[1])))
+    return dict(sorted(users.items(), key=lambda pair: _rank(pair[1]))), moves
 
 
 def _table(topic: Topic, users: _Users, content: Content, progress: Progress) -> Table:
     match content:
         case Content.USERS:
-            return _users(users, _ACCOUNT_COLUMNS | {"label": int, "pooled_opinion": float})
+            extra: dict[str, type] = {"label": int, "pooled_opinion": float}
+            return _users(users, _ACCOUNT_COLUMNS | extra | results.MARK_COLUMNS)
         case Content.TARGETS:
             return _targets(users)
         case Content.FOLLOWS:
             return _follows(topic, users, progress)
+        case Content.MOVES:
+            return _moves(users)
 
 
 def _rank(user: dict[str, Any]) -> tuple[float, int, str]:
     return -(user["hic"] or 0), len(user["id"]), user["id"]
-
-
-def _warn_of_old_columns(topic: Topic, or_empty: bool) -> None:
-    stale = {analysis.id: analysis.stale for analysis in analyses(topic)}
-    for column, command in (("equilibrium", "equilibrium"), ("hic", "centrality")):
-        if stale.get(command, or_empty):
-            state = "stale" if command in stale else "empty"
-            _log.warning("The column `%s` is %s. %s fills it.", column, state, action(command))
-
-
-def _mark_targets(topic: Topic, users: _Users, what: Export) -> None:
-    if not (what.run or what.content is Content.TARGETS or runs.runs(topic)):
-        return
-    run = runs.find_run(topic, what.run or runs.LATEST)
-    if run.stale:
-        _log.warning("%s is stale: the data changed after it.", run.id)
-    by_id = {user["id"]: user for user in users.values()}
-    for target in run.targets:
-        if user := by_id.get(target.id):
-            user.setdefault("picks", []).append(target)
-            user.setdefault("target_rank", target.rank)
 
 
 def _users(users: _Users, columns: dict[str, type]) -> Table:
@@ -212,13 +239,19 @@ def _users(users: _Users, columns: dict[str, type]) -> Table:
 
 
 def _targets(users: _Users) -> Table:
-    rows = [
-        [pick.rank, *map(user.get, _ACCOUNT_COLUMNS), *(getattr(pick, n) for n in _PICK_COLUMNS)]
-        for user in users.values()
-        for pick in user.get("picks", ())
-    ]
-    columns = {"rank": int} | _ACCOUNT_COLUMNS | _PICK_COLUMNS
+    marks = results.RUN_COLUMNS | results.MARK_COLUMNS
+    columns = {"rank": int} | _ACCOUNT_COLUMNS | _PICK_COLUMNS | marks
+    # A pick has the account's real id and names, which the user's may have replaced.
+    picks = (vars(pick) | user for user in users.values() for pick in user.get("picks", ()))
+    rows = [[pick.get(name) for name in columns] for pick in picks]
     return Table("targets", columns, sorted(rows, key=itemgetter(0)), len(rows))
+
+
+def _moves(users: _Users) -> Table:
+    moved = [user for user in users.values() if "change" in user]
+    moved.sort(key=lambda user: (-abs(user["change"]), len(user["id"]), user["id"]))
+    columns = {"id": str} | _MOVE_COLUMNS | {"handle": str}
+    return Table("moves", columns, ([user[name] for name in columns] for user in moved), len(moved))
 
 
 def _follows(topic: Topic, users: _Users, progress: Progress) -> Table:

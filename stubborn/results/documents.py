@@ -43,7 +43,7 @@ def run_document(run: Run) -> dict[str, Any]:
     outcome = {name: v for name, v in vars(run.outcome).items() if "histogram" not in name}
     identity = {"run": run.id, "created_at": run.created_at, "stale": run.stale}
     targets = {"targets": document_of(run)["targets"]}
-    return identity | outcome | vars(run.parameters) | vars(run.basis) | targets
+    return identity | outcome | vars(run.parameters) | run.basis.properties | targets
 
 
 def run_rows(runs: Sequence[Run]) -> Rows:
@@ -55,7 +55,7 @@ def run_rows(runs: Sequence[Run]) -> Rows:
     columns = {"run": str, "created_at": datetime, "stale": bool} | {
         name: kind for name, kind in recorded.items() if "histogram" not in name
     }
-    return Rows(columns | {"targets": Rows}, list(map(run_document, runs)))
+    return Rows(columns | {"settings": str, "targets": Rows}, list(map(run_document, runs)))
 
 
 def plain(value: object) -> Any:

@@ -141,7 +141,8 @@ class Data(Session):
         DataFrame
             `id`, `handle`, `name`, `rate` and `opinion`; the given `stubborn`, `bot` and `label`;
             `equilibrium`, `role` and any `pooled_opinion` from the latest `equilibrium()`; and
-            `hic` and `hic_estimated` from the latest `centrality()`.
+            `hic` and `hic_estimated` from the latest `centrality()`. `equilibrium_settings` and
+            `hic_settings` say what each of those two rests on.
 
         Raises
         ------

@@ -17,6 +17,7 @@ from ingest.classifier.settings import (
 )
 from stubborn.results.documents import document_of
 from stubborn.results.result import Result
+from stubborn.run_wording import standing_findings
 from stubborn.topic.calls import command
 from stubborn.topic.lists import AnyTable, named
 from stubborn.topic.session import Session
@@ -312,36 +313,55 @@ class Opinions(Session):
             return _card_result("model", topic, model(topic))
 
     @command
-    def explain(self, user: str | int, *, top: int = 5) -> Result[Explanation]:
-        """Show the tweets behind an account's opinion.
+    def explain(
+        self, user: str | int, *, top: int = 5, run: str | int | None = None
+    ) -> Result[Explanation]:
+        """Show the tweets behind an account's opinion, and why a run targets it.
 
         Parameters
         ----------
         user : str
             An id or a handle.
         top : int, default 5
-            How many tweets to show of each side.
+            How many tweets to show of each side, and how many followers and moves.
+        run : str or int, optional
+            A run's id or number, or "latest". Its own settings hold.
 
         Returns
         -------
         Result
-            The `account`, and its most `pro` and most `anti` tweets as DataFrames.
+            The `account`, and its most `pro` and most `anti` tweets as DataFrames. With a run,
+            also the numbers of covered `follows` and `followers`, the agent's share of their
+            `attention`, whether the data on them is `thin`, and the `moves` of those whom they
+            move most. If the run is `stale`, these hold for today's data.
 
         Raises
         ------
         StubbornError
-            If the topic has no such account.
+            If the topic has no such account or run.
 
         Examples
         --------
         >>> import stubborn
         >>> stubborn.open("demo").explain("@generated_012", top=3).account.id
         '12'
+        >>> topic = stubborn.open("demo")
+        >>> why = topic.explain(topic.runs(1).targets["id"][0], run=1, top=3)
+        >>> why.target, why.moves.shape
+        (True, (3, 4))
         """
         from ingest.explanation import explain
 
-        with self._connected() as (topic, _):
-            return Result("explain", explain(topic, user, top))
+        with self._connected() as (topic, progress):
+            if run is None:
+                return Result("explain", explain(topic, user, top))
+            from stubborn.explanation import explain_in_run
+
+            found = explain_in_run(topic, user, run, top, progress)
+        document, standing = document_of(found), found.standing
+        del document["standing"]
+        document |= document_of(standing)
+        return Result("explain", found, document, standing.basis, standing_findings(standing))
 
 
 def _card_result(title: str, topic: Topic, card: ModelCard) -> Result[ModelCard]:

@@ -142,19 +142,23 @@ class Sharing(Session):
         what: str = "users",
         *,
         run: str | None = None,
+        impact: bool = False,
         with_rate: bool = False,
         pseudonymise: bool = False,
     ) -> Result[Exported]:
-        """Write users, targets, follows or the whole network to a file.
+        """Write users, targets, follows, who moves, or the whole network to a file.
 
         Parameters
         ----------
         file : path
             A table (.csv, .parquet, .xlsx), or the network for Gephi (.gexf, .graphml).
-        what : {"users", "targets", "follows"}, default "users"
+        what : {"users", "targets", "follows", "moves"}, default "users"
             What a table holds.
         run : str, default "latest"
-            The run whose targets are listed, or marked in a network.
+            The run whose targets or moves are written. For moves, the default is the stored
+            impact if that came later.
+        impact : bool, default False
+            Write the moves of the stored impact: `before` with its accounts, and `after` without.
         with_rate : bool, default False
             Leave out accounts that have no posting rate.
         pseudonymise : bool, default False
@@ -163,7 +167,8 @@ class Sharing(Session):
         Returns
         -------
         Result
-            The `file`, its `content` and its number of `rows`.
+            The `file`, its `content` and its number of `rows`. For moves, the `result` that they
+            are of, its `settings`, and whether it is `stale`.
 
         Raises
         ------
@@ -178,6 +183,6 @@ class Sharing(Session):
         """
         from stubborn.export.files import Export, export
 
-        settings = Export(as_choice(Content, what, "content"), run, pseudonymise, with_rate)
+        settings = Export(as_choice(Content, what, "content"), run, pseudonymise, with_rate, impact)
         with self._connected() as (topic, progress):
             return Result("export", export(topic, file, settings, progress))

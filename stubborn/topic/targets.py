@@ -13,14 +13,15 @@ from graph.arguments import AnyTexts, as_choice, as_choices, as_numbers, optiona
 from graph.errors import UsageError
 from graph.options import count
 from graph.spelling import setting
-from stubborn import wording
-from stubborn.results.documents import Rows, run_document, run_rows
+from stubborn import run_wording, wording
+from stubborn.results.documents import Rows, document_of, run_document, run_rows
 from stubborn.results.result import Result
 from stubborn.topic.calls import command
 from stubborn.topic.lists import AnyTable, accounts_among, listed_targets, search_among
 from stubborn.topic.session import Session
 
 if TYPE_CHECKING:
+    from analytics.study.differences import Differences
     from analytics.study.results import Comparison, EffectSensitivity, Sensitivity
     from graph.runs import Run
     from stubborn.topic.keywords import Options, RangedOptions
@@ -74,6 +75,8 @@ class Targets(Session):
             The id `run`, the objective `before` and `after`, and `targets` with `rank`, `id`,
             `agent`, `value` and `gain`. `exact` says that each pick was the best of all users.
             With resamples, the `interval` of the gain, and how often each target is `chosen`.
+            `mean_`, `above_` and `variance_before` and `_after` show its side effects. A target
+            is `thin` if they are easy to sway mainly because few of their follows are covered.
 
         Raises
         ------
@@ -96,8 +99,7 @@ class Targets(Session):
         from analytics.study.targets import optimize, starting_point
 
         with self._connected() as (topic, progress):
-            goal, scope = starting_point(topic, against)
-            goal, scope = goal_with(options, aim, goal), scope_with(options, scope)
+            goal, scope = starting_point(topic, against, aim, **options)
             run = optimize(topic, k, goal, search, scope, against, progress)
         return run_result("optimize", run)
 
@@ -157,8 +159,7 @@ class Targets(Session):
         from analytics.study.targets import starting_point, what_if
 
         with self._connected() as (topic, progress):
-            goal, scope = starting_point(topic, against)
-            goal, scope = goal_with(options, aim, goal), scope_with(options, scope)
+            goal, scope = starting_point(topic, against, aim, **options)
             run = what_if(topic, targets, goal, scope, against, save, progress)
         return run_result("what-if", run)
 
@@ -357,10 +358,55 @@ class Targets(Session):
                 topic.warn_if_misspelt()
         return Result("runs", found, {"runs": run_rows(found)})
 
+    @command
+    def diff(self, first: str | int, second: str | int = "latest") -> Result[Differences]:
+        """Compare two runs: targets kept, gained and lost, and the settings or data that differ.
+
+        Parameters
+        ----------
+        first : str or int
+            A run's id or number, or "latest".
+        second : str or int, default "latest"
+            The run to compare with it.
+
+        Returns
+        -------
+        Result
+            The users `kept`, `gained` by the second run and `lost`, each with their rank in both.
+            `settings` and `data` have a row for each `name` that differs, with its `first` and
+            `second` value. `runs` holds the two runs themselves.
+
+        Raises
+        ------
+        StubbornError
+            If the topic has no such run.
+
+        Examples
+        --------
+        >>> import stubborn
+        >>> topic = stubborn.open("demo")
+        >>> fewer = topic.optimize(8)
+        >>> found = topic.diff("run-1", fewer.run)
+        >>> len(found.kept), len(found.lost), list(found.settings["name"])
+        (8, 2, ['k'])
+        """
+        from analytics.study.differences import differences
+        from graph.runs import find_run
+
+        with self._connected() as (topic, _):
+            found = differences(find_run(topic, first), find_run(topic, second))
+        document = document_of(found) | {
+            "first": found.first.id,
+            "second": found.second.id,
+            "runs": run_rows([found.first, found.second]),
+        }
+        return Result("diff", found, document, findings=run_wording.differences_finding(found))
+
 
 def run_result(title: str, run: Run) -> Result[Run]:
     """A run, with what it achieves in words."""
     findings = [wording.finding(run), *wording.remarks(run)]
+    findings += [*run_wording.side_effects(run), *run_wording.thin_targets(run)]
     return Result(title, run, run_document(run), findings=findings)
 
 

@@ -57,6 +57,9 @@ def test_the_store_opens_whole(release, restored, command, tmp_path):
     (tmp_path / "inbox").mkdir()
     assert command("run", shutil.copy(release / "topic.toml", tmp_path), "--check").status == 0
     assert command("report", "-o", tmp_path / "report.html").status == 0
+    target = command("runs", 1, "--json").json["targets"][0]["id"]
+    assert command("explain", target, "--run", 1, "--json").json["moves"]
+    assert command("export", tmp_path / "moves.csv", "--what", "moves", "--run", 1).status == 0
 
     with open_topic("kept") as topic:
         known = tweets(topic)["12000"]

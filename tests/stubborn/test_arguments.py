@@ -80,7 +80,8 @@ CASES = {
         {"scheduler": text("tcp://127.0.0.1:1"), "precision": choice(Precision.AUTO)},
     ),
     "Topic.evaluate": ({}, {"file": path("labels.csv")}),
-    "Topic.explain": ({}, {"user": text("12")}),
+    "Topic.explain": ({"user": "12"}, {"user": text("12"), "run": text("1")}),
+    "Topic.diff": ({"first": "1", "second": "1"}, {"first": text("1"), "second": text("1")}),
     "Topic.impact": ({}, {"user": texts("12"), "from_": IDS}),
     "Topic.optimize": ({"k": 1}, AIM | METHOD | SEARCH | {"against": text("1")}),
     "Topic.what_if": (

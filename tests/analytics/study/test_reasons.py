@@ -1,4 +1,5 @@
 from collections import Counter
+from datetime import UTC, datetime
 
 import numpy as np
 import pytest
@@ -59,6 +60,19 @@ def test_where_retweets_stand_in_for_follows_the_list_is_of_the_accounts_retweet
     [target] = optimize(topic, 1, scope=Scope(retweets_as_follows=True)).targets
     assert (target.follows, target.listed) == (2, 3)
     assert (target.attention, target.retained) == pytest.approx((1 / 3, 3 / 4))
+
+
+def test_only_the_retweets_of_the_runs_days_are_listed(topic):
+    users = [User("1", rate=1, opinion=1), User("2", rate=1, opinion=0), User("3", rate=1)]
+    days = {"early": 1, "1": 2, "2": 3, "stranger": 3, "late": 4}
+    retweets = [
+        Tweet(f"t{name}", "3", "RT", datetime(2024, 3, day, tzinfo=UTC), retweeted=name)
+        for name, day in days.items()
+    ]
+    load(topic, [*users, *retweets, Tweet("undated", "3", "RT", retweeted="other")])
+    scope = Scope(retweets_as_follows=True, since="2024-03-02", until="2024-03-03")
+    [target] = optimize(topic, 1, scope=scope).targets
+    assert (target.follows, target.listed) == (2, 3)
 
 
 def test_a_run_holds_the_mean_count_and_variance_whatever_its_objective(debate):

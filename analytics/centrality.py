@@ -6,13 +6,13 @@ from dataclasses import dataclass
 import numpy as np
 
 from analytics.arrays import Floats, Indices, Mask
-from analytics.choices import require_positive
-from analytics.model import Model
+from analytics.choices import require
+from analytics.model import Model, require_model
 from analytics.ranking import contenders, leading
 from analytics.screening import Screen
 from analytics.state import State
+from graph.options import positive
 from graph.progress import Progress, silent
-from graph.spelling import setting
 
 log = logging.getLogger(__name__)
 
@@ -85,7 +85,8 @@ def centrality(model: Model, top: int = 20, progress: Progress = silent) -> Cent
     >>> centrality(build_model(gallery.path(3))).hic.round(6).tolist()
     [0.5, 0.5, 0.5, 0.5, 0.5]
     """
-    require_positive(setting("top"), top)
+    require_model(model)
+    require(positive, top, "top")
     return most_central(model, model.state, ~model.unreachable, top, progress)
 
 

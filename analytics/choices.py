@@ -1,13 +1,22 @@
 """What a caller chooses. Nothing heavy is imported, so the command line can use these."""
 
 import math
-from collections.abc import Collection, Mapping
+from collections.abc import Callable, Collection, Mapping
 from dataclasses import dataclass, replace
 from enum import StrEnum
+from typing import Any
 
 from graph.arguments import as_choice, as_each, as_numbers, as_text, as_texts, optional, set_fields
 from graph.errors import UsageError
-from graph.options import DEFAULT_ABOVE, DEFAULT_BELOW, GoalOptions, below_one, fraction
+from graph.options import (
+    DEFAULT_ABOVE,
+    DEFAULT_BELOW,
+    GoalOptions,
+    below_one,
+    fraction,
+    natural,
+    positive,
+)
 from graph.options import DEFAULT_THRESHOLD as DEFAULT_THRESHOLD
 from graph.spelling import setting
 
@@ -50,16 +59,12 @@ class Method(StrEnum):
     RATE = "rate"
 
 
-def require_fraction(name: str, value: float) -> None:
-    """Refuse a value outside [0, 1]."""
-    if not 0 <= value <= 1:
-        raise UsageError(f"{name} must lie between 0 and 1, and is {value}.")
+def require(read: Callable[[object, str], object], value: Any, name: str) -> None:
+    """Check a number by a reader of `graph.options`.
 
-
-def require_positive(name: str, value: float) -> None:
-    """Refuse a value that is zero, negative, infinite or not a number."""
-    if not 0 < value < math.inf:
-        raise UsageError(f"{name} must be a number above 0, and is {value}.")
+    Here True, and a NumPy array of no dimensions, count as numbers. Multiplying makes them so.
+    """
+    read(value * 1, name)
 
 
 def require_agent(opinion: float) -> None:
@@ -85,11 +90,6 @@ def _as_target(target: object, name: str) -> tuple[str, int | None]:
     if agent is not None:
         require_agent(agent)
     return as_text(account, name), agent
-
-
-def _require_seed(seed: int) -> None:
-    if seed < 0:
-        raise UsageError(f"{setting('seed')} must be 0 or more, and is {seed}.")
 
 
 @dataclass(frozen=True)
@@ -243,7 +243,7 @@ class Search:
             candidates=optional(as_texts, self.candidates, "candidates"),
             exclude=optional(as_texts, self.exclude, "exclude") or (),
         )
-        require_positive(setting("shortlist"), self.shortlist)
+        require(positive, self.shortlist, "shortlist")
 
 
 @dataclass(frozen=True)
@@ -277,7 +277,7 @@ class Placement:
     def __post_init__(self) -> None:
         set_fields(self, id=as_text(self.id, "id"))
         require_agent(self.agent)
-        require_positive("An agent's rate", self.rate)
+        require(positive, self.rate, "rate")
 
 
 @dataclass(frozen=True)
@@ -316,14 +316,14 @@ class Dynamics:
     seed: int = 0
 
     def __post_init__(self) -> None:
-        require_positive(setting("steps"), self.steps)
-        require_positive(setting("c"), self.c)
+        require(positive, self.steps, "steps")
+        require(positive, self.c, "c")
         if not 0 <= self.delta < math.inf:
             raise UsageError(f"{setting('delta')} must be 0 or more, and is {self.delta}.")
-        require_fraction(setting("noise"), self.noise)
+        require(fraction, self.noise, "noise")
         if self.start is not None:
-            require_fraction(setting("start"), self.start)
-        _require_seed(self.seed)
+            require(fraction, self.start, "start")
+        require(natural, self.seed, "seed")
 
 
 @dataclass(frozen=True)
@@ -380,12 +380,13 @@ class Checks:
         for margin in self.margins:
             if not 0 <= margin < 0.5:
                 raise UsageError(f"A margin must be at least 0 and below 0.5, and is {margin}.")
-        for factor in self.share_factors + self.rate_factors:
-            require_positive("A factor", factor)
-        if self.samples < 0:
-            raise UsageError(f"{setting('samples')} must be 0 or more, and is {self.samples}.")
-        require_positive(setting("sample_size"), self.sample_size)
-        _require_seed(self.seed)
+        for factor in self.share_factors:
+            require(positive, factor, "share_factors")
+        for factor in self.rate_factors:
+            require(positive, factor, "rate_factor")
+        require(natural, self.samples, "samples")
+        require(positive, self.sample_size, "sample_size")
+        require(natural, self.seed, "seed")
 
 
 EVERY_CHECK = Checks(resistances=(0, 0.25, 0.5, 0.75), without_flags=True)

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from analytics.arrays import Floats
 from analytics.choices import DEFAULT_THRESHOLD, Placement
 from analytics.fit import Fit, fit
-from analytics.model import Model
+from analytics.model import Model, require_model
 from analytics.state import count_above
 from graph.options import fraction
 
@@ -92,6 +92,7 @@ def equilibrium(
     >>> equilibrium(build_model(gallery.path(3))).opinions.round(6).tolist()
     [0.0, 0.25, 0.5, 0.75, 1.0]
     """
+    require_model(model)
     threshold = fraction(threshold, "threshold")
     state = model.state_with(placements)
     return Equilibrium(

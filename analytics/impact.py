@@ -7,13 +7,14 @@ import numpy as np
 
 from analytics.arrays import LANES, Floats, Indices, Mask
 from analytics.centrality import stubborn_hic
-from analytics.choices import DEFAULT_THRESHOLD, require_fraction, require_positive
+from analytics.choices import DEFAULT_THRESHOLD, require
 from analytics.errors import NoEquilibriumError
-from analytics.model import Model, assemble
+from analytics.model import Model, assemble, require_model
 from analytics.ranking import contenders, leading
 from analytics.solver.threads import parallel_map
 from analytics.state import count_above, solve_state
 from graph.errors import UsageError
+from graph.options import fraction, positive
 from graph.progress import Progress, silent
 from graph.spelling import setting
 
@@ -128,8 +129,9 @@ def impact(
     >>> round(found.with_accounts, 6), round(found.without_accounts, 6)
     (0.5, 0.0)
     """
-    require_fraction(setting("threshold"), threshold)
-    require_positive(setting("top"), top)
+    require_model(model)
+    require(fraction, threshold, "threshold")
+    require(positive, top, "top")
     network = model.network
     removed = np.unique(network.positions(ids))
     if not len(removed):
@@ -203,7 +205,8 @@ def rank_removals(
     >>> [(one.id, round(one.effect, 6)) for one in rank_removals(build_model(gallery.path(3)))]
     [('s0', 0.5), ('s1', -0.5)]
     """
-    require_positive(setting("top"), top)
+    require_model(model)
+    require(positive, top, "top")
     network, (low, high) = model.network, model.span
     eligible = model.stubborn.copy()
     if among is not None:

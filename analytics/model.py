@@ -251,6 +251,21 @@ def build_model(
     return model
 
 
+def require_model(model: object) -> None:
+    """Refuse a graph, a matrix or a `Network` in the place of the model that is built from it."""
+    if isinstance(model, Model):
+        return
+    making = (
+        ""
+        if isinstance(model, Network)
+        else (", from `Network.from_networkx(graph)` or `Network.from_matrix(follows, opinions=…)`")
+    )
+    raise UsageError(
+        f"The analyses take a Model, and got a {type(model).__name__}. Make one with "
+        f"`build_model(network)`{making}."
+    )
+
+
 def assemble(
     network: Network,
     rule: StubbornRule,

@@ -17,7 +17,7 @@ from analytics.choices import Objective, Placement, Search
 from analytics.company import Company
 from analytics.errors import ConvergenceError, NoEquilibriumError, TargetError
 from analytics.impact import effect_of
-from analytics.model import Model, assemble
+from analytics.model import Model, assemble, require_model
 from analytics.network import Network
 from analytics.placebo import matched_accounts
 from analytics.solver.preconditioner import Kind
@@ -148,6 +148,7 @@ class Resampler:
     company: Company | None = None
 
     def __post_init__(self) -> None:
+        require_model(self.model)
         count(self.resamples, "resamples")
         natural(self.seed, "seed")
 

@@ -9,16 +9,21 @@ from analytics.choices import EVERY_CHECK, Checks, Goal, Search
 from analytics.errors import UnknownUserError
 from analytics.fit import pearson
 from analytics.impact import effect_of, impact
-from analytics.model import Model
+from analytics.model import Model, require_model
 from analytics.targeting import Plan, optimize
 from analytics.targeting.methods import search_within
 from analytics.targeting.objectives import measure_of
-from analytics.variations import Trial, Variation, other_settings, sub_networks
+from analytics.variations import (
+    Trial,
+    Variation,
+    falls_short,
+    of_settings,
+    other_settings,
+    sub_networks,
+)
 from graph.arguments import as_texts
 from graph.errors import StubbornError
 from graph.progress import Progress, silent
-
-_LEAST_SHARE = 0.5
 
 
 @dataclass(frozen=True)
@@ -93,6 +98,7 @@ def robustness(
     >>> [variation.label for variation in found.variations]
     ['resistance 0.5', 'agent rate × 2']
     """
+    require_model(model)
     base = optimize(model, k, goal, search, progress=progress)
     rates: list[Trial] = [
         (
@@ -151,6 +157,7 @@ def impact_robustness(
     >>> round(effect, 3), round(variations[0].effect, 3)
     (0.5, 0.5)
     """
+    require_model(model)
     names = as_texts(ids, "ids")
     base = impact(model, names)
 
@@ -166,12 +173,12 @@ def impact_robustness(
 
 def target_verdict(variations: Sequence[Variation]) -> str:
     """Whether the targets hold under the other settings. Sub-networks are no setting."""
-    tried = _settings(variations)
+    tried = of_settings(variations)
     worth = [(each.retained, each.label) for each in tried if each.retained is not None]
     if not worth:
         return "The targets could not be compared under any other setting."
     least, label = min(worth)
-    if least < _LEAST_SHARE:
+    if falls_short(least):
         verdict = (
             f"The targets depend on the settings: with {label} they gain only {least:.0%} of what "
             "that setting's own targets gain."
@@ -184,7 +191,7 @@ def target_verdict(variations: Sequence[Variation]) -> str:
     if lost := [each.label for each in tried if each.possible == 0]:
         verdict += f" With {lost[0]}, none of them is solved."
     alike = [(each.correlation, each.label) for each in tried if each.correlation is not None]
-    if alike and min(alike)[0] < _LEAST_SHARE:
+    if alike and falls_short(min(alike)[0]):
         verdict += " The equilibrium is another one with {1} (correlation {0:.2f}).".format(
             *min(alike)
         )
@@ -195,7 +202,7 @@ def target_verdict(variations: Sequence[Variation]) -> str:
 def effect_verdict(effect: float, variations: Sequence[Variation]) -> str:
     """Whether an effect keeps its sign and its size under the other settings."""
     others = [
-        (each.effect, each.label) for each in _settings(variations) if each.effect is not None
+        (each.effect, each.label) for each in of_settings(variations) if each.effect is not None
     ]
     if not others:
         return "The effect could not be measured under any other setting."
@@ -208,13 +215,9 @@ def effect_verdict(effect: float, variations: Sequence[Variation]) -> str:
         return "The accounts have no effect under any of the settings."
     if low * high < 0 and smallest >= 1e-7:
         return f"Not even the effect's direction holds: {span}"
-    if smallest < _LEAST_SHARE * largest:
+    if falls_short(smallest / largest):
         return f"The effect never changes direction, but its size depends on the settings: {span}"
     return f"The effect holds in direction and size: {span}"
-
-
-def _settings(variations: Sequence[Variation]) -> list[Variation]:
-    return [each for each in variations if each.kind != "sub-network"]
 
 
 def _tried(

@@ -7,7 +7,7 @@ from scipy import sparse
 
 from analytics.arrays import Floats, Indices
 from analytics.choices import Dynamics
-from analytics.model import Model
+from analytics.model import Model, require_model
 from graph.progress import Progress, silent
 
 _CHECKPOINTS = 60
@@ -66,6 +66,7 @@ def simulate(
     >>> round(simulate(build_model(gallery.path(3))).equilibrium_mean, 6)
     0.5
     """
+    require_model(model)
     from analytics import posting
 
     # In id order, so that a seed gives one result however the users are stored.

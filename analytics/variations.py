@@ -1,6 +1,6 @@
 """The models that a robustness study tries: each differs from the base in one thing."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
 from functools import partial
 
@@ -62,6 +62,16 @@ class Variation:
     problem: str | None = None
     possible: int | None = None
     effect: float | None = None
+
+
+def of_settings(variations: Iterable[Variation]) -> list[Variation]:
+    """Those that change a setting, which a sub-network does not."""
+    return [each for each in variations if each.kind != "sub-network"]
+
+
+def falls_short(share: float | None) -> bool:
+    """Whether a setting leaves so little of a result that the result depends on it."""
+    return share is not None and share < 0.5
 
 
 Trial = tuple[Variation, Callable[[], Model]]

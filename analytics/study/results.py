@@ -4,7 +4,7 @@ from dataclasses import dataclass, field
 
 from analytics.choices import Dynamics, Goal, Method
 from analytics.store import Basis
-from analytics.variations import Variation
+from analytics.variations import Variation, falls_short, of_settings
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -122,9 +122,8 @@ class Sensitivity(Result):
     def fragile(self) -> bool:
         """Whether another setting halves the targets' worth or the equilibrium's correlation."""
         return any(
-            share is not None and share < 0.5
-            for variation in self.variations
-            if variation.kind != "sub-network"
+            falls_short(share)
+            for variation in of_settings(self.variations)
             for share in (variation.correlation, variation.retained)
         )
 

@@ -16,10 +16,10 @@ from analytics.choices import (
     Placement,
     Search,
     as_targets,
-    require_positive,
+    require,
 )
 from analytics.errors import TargetError
-from analytics.model import Model
+from analytics.model import Model, require_model
 from analytics.network import quoted_ids
 from analytics.ranking import leading
 from analytics.solver.dense import DENSE_LIMIT
@@ -27,6 +27,7 @@ from analytics.targeting import greedy
 from analytics.targeting.campaign import Campaign
 from analytics.targeting.plan import Plan
 from analytics.targeting.pool import Pool
+from graph.options import positive
 from graph.progress import Progress, silent
 from graph.spelling import setting
 
@@ -84,6 +85,7 @@ def optimize(
     >>> round(plan.before, 3), round(plan.after, 3), plan.targets[0].id
     (0.5, 0.988, '5')
     """
+    require_model(model)
     allowed = _allowed(model, search)
     _require_enough(k, goal, search, int(allowed.sum()))
     campaign = Campaign(model, goal, allowed, k, against)
@@ -144,6 +146,7 @@ def compare(
     >>> plans["greedy"].after > plans["rate"].after
     True
     """
+    require_model(model)
     searches = [replace(search, method=method) for method in Method]
     candidates = int(_allowed(model, search).sum())
     for each in searches:
@@ -193,6 +196,7 @@ def what_if(
     >>> round(what_if(build_model(gallery.path(1)), ["0"]).after, 3)
     0.667
     """
+    require_model(model)
     if not (targets := as_targets(targets)):
         raise TargetError("The list of targets is empty. Name at least one user.")
     ids, agents = [name for name, _ in targets], [agent for _, agent in targets]
@@ -288,7 +292,7 @@ def _picks_each(goal: Goal, search: Search) -> int:
 
 
 def _require_enough(k: int, goal: Goal, search: Search, candidates: int) -> None:
-    require_positive(setting("k"), k)
+    require(positive, k, "k")
     each = _picks_each(goal, search)
     if k > candidates * each:
         twice = ", each once by either agent" if each > 1 else ""

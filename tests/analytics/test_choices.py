@@ -3,8 +3,12 @@ import subprocess
 import sys
 from pathlib import Path
 
+import networkx as nx
+import numpy as np
 import pytest
 
+import stubborn
+from analytics import gallery
 from analytics.choices import Checks, Dynamics, Goal, Objective, Placement, Search, StubbornRule
 from graph.errors import UsageError
 
@@ -32,6 +36,25 @@ from graph.errors import UsageError
 def test_a_choice_out_of_range_is_wrong_usage(kind, arguments, named):
     with pytest.raises(UsageError, match=named):
         kind(**arguments)
+
+
+def test_a_switch_or_an_array_of_no_dimensions_counts_as_a_number():
+    dynamics = Dynamics(np.array(5), noise=True, start=np.False_, seed=np.int64(3))
+    assert (dynamics.steps, dynamics.noise, dynamics.start) == (5, 1, 0)
+
+
+@pytest.mark.parametrize(
+    ("name", "others"),
+    [
+        *((name, ()) for name in ("equilibrium", "centrality", "rank_removals", "simulate")),
+        *((name, (1,)) for name in ("optimize", "compare", "robustness", "Resampler")),
+        *((name, (["0"],)) for name in ("what_if", "impact", "impact_robustness")),
+    ],
+)
+def test_a_graph_in_place_of_its_model_is_refused_with_the_way_to_one(name, others):
+    for given, way in ((nx.path_graph(3), "from_networkx"), (gallery.path(), "build_model")):
+        with pytest.raises(UsageError, match=way):
+            getattr(stubborn, name)(given, *others)
 
 
 @pytest.mark.parametrize("objective", Objective)

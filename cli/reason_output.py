@@ -9,16 +9,16 @@ from cli.run_output import show_accounts, show_grounds, show_runs
 from stubborn import run_wording
 
 if TYPE_CHECKING:
+    from analytics.study.account_in_run import AccountInRun
     from analytics.study.differences import Differences
-    from analytics.study.standing import Standing
 
 _LABELS = {"model": "classifier", "users": "users covered", "follows": "follows covered"}
 _ITEMS_SHOWN = 3
 
 
-def show_standing(found: Standing) -> None:
+def show_account(found: AccountInRun) -> None:
     """Print why an account is a target, who follows it, and whom it moves."""
-    headline, *others = run_wording.standing_findings(found)
+    headline, *others = run_wording.account_findings(found)
     say(headline, "bold")
     for line in others:
         say(line)

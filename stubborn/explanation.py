@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from analytics.study.standing import Standing, standing
+from analytics.study.account_in_run import AccountInRun, account_in_run
 from graph.progress import Progress, silent
 from graph.runs import find_run
 from graph.topic import Topic
@@ -11,9 +11,9 @@ from ingest.explanation import Explanation, explain
 
 @dataclass(frozen=True)
 class RunExplanation(Explanation):
-    """The account and its tweets are as stored, whatever the settings behind `standing`."""
+    """The account and its tweets are as stored, whatever the settings behind `in_run`."""
 
-    standing: Standing
+    in_run: AccountInRun
 
 
 def explain_in_run(
@@ -21,5 +21,5 @@ def explain_in_run(
 ) -> RunExplanation:
     """Explain an account's opinion, and what a run does to it and through it."""
     found = explain(topic, user, top)
-    place = standing(topic, found.account.id, find_run(topic, run), top, progress)
-    return RunExplanation(**vars(found), standing=place)
+    place = account_in_run(topic, found.account.id, find_run(topic, run), top, progress)
+    return RunExplanation(**vars(found), in_run=place)

@@ -7,9 +7,9 @@ from typing import TYPE_CHECKING
 from stubborn.wording import counted, figure, percent
 
 if TYPE_CHECKING:
+    from analytics.study.account_in_run import AccountInRun
     from analytics.study.differences import Differences
     from analytics.study.reasons import Reason
-    from analytics.study.standing import Standing
     from graph.runs import Run
 
 _MISSING = "the follows that are not covered posted at a typical rate"
@@ -61,7 +61,7 @@ def thin_targets(run: Run) -> list[str]:
     ]
 
 
-def standing_findings(found: Standing) -> list[str]:
+def account_findings(found: AccountInRun) -> list[str]:
     """Whether an account is a target of a run, and why."""
     picks = " and ".join(f"target {pick.rank} (agent {pick.agent})" for pick in found.picks)
     lines = [

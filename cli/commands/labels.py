@@ -10,7 +10,7 @@ import typer
 
 from cli.options import DEFAULT_TOPIC, AsJson, TopicName
 from cli.output import say, show_facts, show_json, show_next, show_table
-from cli.reason_output import show_standing
+from cli.reason_output import show_account
 from cli.session import opened
 from graph.errors import UsageError
 
@@ -87,9 +87,9 @@ def explain(
         show_json(result.to_dict())
         return
     _show_explanation(result.raw)
-    if standing := getattr(result.raw, "standing", None):
+    if in_run := getattr(result.raw, "in_run", None):
         say()
-        show_standing(standing)
+        show_account(in_run)
     if result.account.scored < result.account.tweets:
         show_next("score", topic)
 

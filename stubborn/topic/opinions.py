@@ -17,7 +17,7 @@ from ingest.classifier.settings import (
 )
 from stubborn.results.documents import document_of
 from stubborn.results.result import Result
-from stubborn.run_wording import standing_findings
+from stubborn.run_wording import account_findings
 from stubborn.topic.calls import command
 from stubborn.topic.lists import AnyTable, named
 from stubborn.topic.session import Session
@@ -358,10 +358,10 @@ class Opinions(Session):
             from stubborn.explanation import explain_in_run
 
             found = explain_in_run(topic, user, run, top, progress)
-        document, standing = document_of(found), found.standing
-        del document["standing"]
-        document |= document_of(standing)
-        return Result("explain", found, document, standing.basis, standing_findings(standing))
+        document, in_run = document_of(found), found.in_run
+        del document["in_run"]
+        document |= document_of(in_run)
+        return Result("explain", found, document, in_run.basis, account_findings(in_run))
 
 
 def _card_result(title: str, topic: Topic, card: ModelCard) -> Result[ModelCard]:

@@ -25,7 +25,7 @@ class Follower:
 
 
 @dataclass(frozen=True)
-class Standing(Result):
+class AccountInRun(Result):
     """An account under a run's settings. One that they do not cover has only `listed`.
 
     `picks` are the run's stored picks of the account. All else is computed, so for a `stale` run it
@@ -55,14 +55,14 @@ class Standing(Result):
     reasons: tuple[Reason, ...] = ()
 
 
-def standing(
+def account_in_run(
     topic: Topic, account: str, run: Run, top: int = 5, progress: Progress = silent
-) -> Standing:
-    """The standing of the account with this id, with the `top` of its followers and its moves."""
+) -> AccountInRun:
+    """The place of the account with this id, with the `top` of its followers and its moves."""
     study, stale = reload(topic, str(run.id), run.basis, progress)
     model, network, basis = study.model, study.model.network, study.basis
     picks = tuple(target for target in run.targets if target.id == account)
-    found = Standing(
+    found = AccountInRun(
         run=str(run.id),
         settings=basis.settings,
         stale=stale,

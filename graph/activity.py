@@ -13,11 +13,9 @@ from numpy.typing import NDArray
 from graph.accounts import NUMBERS_BY_ID
 from graph.adjacency import Rows, columns_by_number, follow_reader, read_rows, replies
 from graph.batches import batches
-from graph.derived import refresh_derived
 from graph.follows import Numbers
-from graph.loads import warn_of_unfinished
 from graph.lookup import find_users
-from graph.network import ANY_RATE
+from graph.network import consistent_reading
 from graph.profiles import handle_key
 from graph.progress import Progress, silent
 from graph.topic import Topic, TopicState
@@ -109,13 +107,7 @@ def read_activity(
     retweets: bool = True,
 ) -> Activity:
     """One consistent reading of the topic. What is not asked for is left empty."""
-    with topic.exclusive():
-        unfinished = warn_of_unfinished(topic)
-        topic.require_data()
-        # Read first: tweets that are scored from here on leave the results marked as stale.
-        state = topic.state()
-        refresh_derived(topic)
-        equal_rates = not topic.read(ANY_RATE)
+    with consistent_reading(topic) as (state, unfinished, equal_rates):
         accounts, stored_follows, users = _read_accounts(topic, equal_rates, progress)
         numbers, ids, followed, posted, *given, bots = list(zip(*users, strict=True)) or [()] * 9
         column_of = columns_by_number(accounts)

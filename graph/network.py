@@ -4,6 +4,8 @@ The driver pays by the row, so each reply is one row that holds lists for thousa
 """
 
 from collections import Counter
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass
 from typing import Any
 
@@ -105,6 +107,19 @@ class Snapshot:
     weights: Weights | None = None
 
 
+@contextmanager
+def consistent_reading(topic: Topic) -> Iterator[tuple[TopicState, tuple[str, ...], bool]]:
+    """Hold the topic still. Gives its state, its unfinished loads, and whether no rate is known."""
+    with topic.exclusive():
+        # Under the lock, no load can store a part between this reading and that of the data.
+        unfinished = warn_of_unfinished(topic)
+        topic.require_data()
+        # Read first: tweets that are scored from here on leave the results marked as stale.
+        state = topic.state()
+        refresh_derived(topic)
+        yield state, unfinished, not topic.read(ANY_RATE)
+
+
 def export_network(
     topic: Topic,
     min_tweets: int = 1,
@@ -114,14 +129,7 @@ def export_network(
     spreads: bool = False,
 ) -> Snapshot:
     """The users with a given rate or `min_tweets` tweets; everyone where nobody has either."""
-    with topic.exclusive():
-        # Under the lock, no load can store a part between this reading and that of the data.
-        unfinished = warn_of_unfinished(topic)
-        topic.require_data()
-        # Read first: tweets that are scored from here on leave the snapshot marked as stale.
-        state = topic.state()
-        refresh_derived(topic)
-        equal_rates = not topic.read(ANY_RATE)
+    with consistent_reading(topic) as (state, unfinished, equal_rates):
         counts, lists = _read_users(topic, min_tweets, equal_rates, progress)
         columns = list(zip(*lists["users"], strict=True)) or [()] * 8
         numbers, ids, rates, opinions, flags, bots, follows, tweets = columns

@@ -135,6 +135,12 @@ def refusal(call, *arguments, **keywords):
     return str(caught.value)
 
 
+def trend_of_a_day(at, value):
+    tweet = Tweet("t", "12", "text", datetime(2024, 3, 1, tzinfo=UTC))
+    load(topic := at.filled(), [tweet])
+    return repr(trend(topic, value).every)
+
+
 def forgotten(at, value):
     forget(topic := at.filled(), value)
     return set(users(topic))
@@ -258,10 +264,7 @@ CASES = {
     ),
     **field(Scope, "since", day(datetime(2024, 3, 1))),
     **field(Scope, "until", day(datetime(2024, 3, 2))),
-    (trend, "every"): (
-        lambda at, v: refusal(trend, at.shared, v, Scope(since="2999-03-01")),
-        choice(Every.MONTH),
-    ),
+    (trend, "every"): (trend_of_a_day, choice(Every.MONTH)),
     **field(Accounts, "users", texts("12")),
     **field(Accounts, "listed", texts("12")),
     (report, "path"): (lambda at, v: refusal(report, at.shared, v), path("absent/a.html")),

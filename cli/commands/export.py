@@ -44,7 +44,7 @@ def export(
     topic: TopicName = DEFAULT_TOPIC,
     as_json: AsJson = False,
 ) -> None:
-    """Write users, targets, follows, who moves, or the whole network to a file.
+    """Write users, targets, follows, who moves, the trend, or the whole network to a file.
 
     Example: stubborn export targets.xlsx --what targets
     """
@@ -57,7 +57,8 @@ def export(
     if result.content == "network":
         say(f"Wrote the network of {result.rows:,} users to {result.file}.")
     else:
-        say(f"Wrote {result.rows:,} {result.content} to {result.file}.")
+        rows = "periods" if what is Content.TREND else result.content
+        say(f"Wrote {result.rows:,} {rows} to {result.file}.")
     if result.result:
         change = (
             "the removal of the latest impact's accounts"

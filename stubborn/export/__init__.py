@@ -10,3 +10,4 @@ class Content(StrEnum):
     TARGETS = "targets"
     FOLLOWS = "follows"
     MOVES = "moves"
+    TREND = "trend"

@@ -18,6 +18,7 @@ from graph.spelling import setting
 from graph.topic import Topic
 from stubborn.export import Content, results
 from stubborn.export.networks import NETWORK_WRITERS
+from stubborn.export.periods import trend_table
 from stubborn.export.tables import TABLE_WRITERS, Table
 
 if TYPE_CHECKING:
@@ -49,7 +50,7 @@ class Export:
 
     Parameters
     ----------
-    content : {"users", "targets", "follows", "moves"}, default "users"
+    content : {"users", "targets", "follows", "moves", "trend"}, default "users"
         What a table holds.
     run : str, optional
         The run whose targets or moves are written. By default the latest, or for moves the stored
@@ -114,7 +115,7 @@ USERS = Export()
 def export(
     topic: Topic, file: AnyPath, what: Export = USERS, progress: Progress = silent
 ) -> Exported:
-    """Write a topic's users, targets, follows, moves or whole network to a file.
+    """Write a topic's users, targets, follows, moves, trend or whole network to a file.
 
     Parameters
     ----------
@@ -152,6 +153,10 @@ def export(
     if suffix not in TABLE_WRITERS and suffix not in NETWORK_WRITERS:
         endings = ", ".join([*TABLE_WRITERS, *NETWORK_WRITERS])
         raise UsageError(f"The name {file.name!r} gives no format. End it with one of {endings}.")
+    if what.content is Content.TREND and suffix in NETWORK_WRITERS:
+        raise UsageError(
+            f"A trend is a table. End the name with one of {', '.join(TABLE_WRITERS)}."
+        )
     topic.require_data()
     with replacing(file) as draft, topic.exclusive():
         unfinished = warn_of_unfinished(topic)
@@ -185,6 +190,8 @@ def _read_users(
     topic: Topic, what: Export, is_network: bool, progress: Progress, warn_of_empty: bool = True
 ) -> tuple[_Users, "Moves | None"]:
     """The users with all that the file says of them, and the moves if it holds those."""
+    if what.content is Content.TREND:
+        return {}, None
     refresh_derived(topic)
     moves = None
     if what.content is Content.MOVES:
@@ -227,6 +234,8 @@ def _table(topic: Topic, users: _Users, content: Content, progress: Progress) ->
             return _follows(topic, users, progress)
         case Content.MOVES:
             return _moves(users)
+        case Content.TREND:
+            return trend_table(topic)
 
 
 def _rank(user: dict[str, Any]) -> tuple[float, int, str]:

@@ -146,13 +146,13 @@ class Sharing(Session):
         with_rate: bool = False,
         pseudonymise: bool = False,
     ) -> Result[Exported]:
-        """Write users, targets, follows, who moves, or the whole network to a file.
+        """Write users, targets, follows, who moves, the trend, or the whole network to a file.
 
         Parameters
         ----------
         file : path
             A table (.csv, .parquet, .xlsx), or the network for Gephi (.gexf, .graphml).
-        what : {"users", "targets", "follows", "moves"}, default "users"
+        what : {"users", "targets", "follows", "moves", "trend"}, default "users"
             What a table holds.
         run : str, default "latest"
             The run whose targets or moves are written. For moves, the default is the stored

@@ -2,6 +2,7 @@ import json
 from dataclasses import replace
 from datetime import UTC, datetime
 
+import pandas as pd
 import pytest
 
 from analytics.choices import StubbornRule
@@ -19,6 +20,7 @@ from graph.errors import UsageError
 from graph.records import Follows, Tweet, User
 from graph.topic import Topic
 from ingest.load import load
+from stubborn.export.files import export
 from stubborn.pipeline.steps import run
 from tests import dated_debate
 
@@ -133,6 +135,15 @@ def test_the_command_prints_a_table_or_json(debate, command):
     assert all(f"{period[key]:.4f}" in shown for period in periods for key in ("mean", "own_mean"))
     assert "2024-01-01 *" in shown
     assert "from the tweets until 2024-01-14" in shown
+
+
+@pytest.mark.parametrize("ending, read", [("csv", pd.read_csv), ("parquet", pd.read_parquet)])
+def test_the_stored_trend_is_exported_with_its_settings(debate, tmp_path, ending, read):
+    periods = trend(debate, "week", SHARE).periods
+    table = read(export(debate, tmp_path / f"trend.{ending}", "trend").file)
+    assert table["start"].tolist() == [period.start for period in periods]
+    assert table["mean"].tolist() == pytest.approx([period.mean for period in periods])
+    assert set(table["settings"]) == {"stubborn_share=0.2"}
 
 
 def test_a_job_keeps_the_trend_current(topic, tmp_path):

@@ -13,7 +13,7 @@ from analytics.model import Model, assemble
 from analytics.state import ERROR_LIMIT, State
 
 _FOLDS = 10
-_CLEARLY_BETTER = 0.95
+CLEARLY_BETTER = 0.95
 FLATTERED = " Pooled opinions already hold evidence from the network, so this fit flatters."
 
 
@@ -147,9 +147,9 @@ def _verdict(users: int, error: float, mean_error: float, followees_error: float
     errors = f"it is off by {error:.2f} where the average is off by {mean_error:.2f}"
     if error > mean_error:
         return f"The model does worse than guessing the average opinion for everyone: {errors}."
-    if error > _CLEARLY_BETTER * mean_error:
+    if error > CLEARLY_BETTER * mean_error:
         return f"The model does hardly better than guessing the average opinion: {errors}."
-    if followees_error < _CLEARLY_BETTER * error:
+    if followees_error < CLEARLY_BETTER * error:
         errors += (
             f", but a plain mean of each user's followees is off by only {followees_error:.2f}"
         )

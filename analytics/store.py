@@ -5,6 +5,7 @@ from graph.analyses import Analysis, Names, UserValues, analyses, names_of, save
 from graph.basis import Basis
 from graph.bounds import bound_text
 from graph.followees import count_listed
+from graph.inventory import count_tweets
 from graph.lookup import find_users
 from graph.network import Census, Snapshot, export_network
 from graph.runs import Outcome, Parameters, Run, Target, find_run, runs, save_run
@@ -27,6 +28,7 @@ __all__ = [
     "analyses",
     "bound_text",
     "count_listed",
+    "count_tweets",
     "export_network",
     "find_run",
     "find_users",

@@ -27,6 +27,10 @@ RETURN count(u) AS users, sum(u.tweet_count) AS tweets,
     count(u.rate) AS with_rate, count(u.opinion) AS with_opinion,
     count(CASE u.label WHEN 1 THEN 1 END) AS pro, count(CASE u.label WHEN 0 THEN 1 END) AS anti
 """
+COUNT_TWEETS = """
+MATCH (u:User) USING INDEX u:User(topic, id) WHERE u.topic = $topic AND u.id IS NOT NULL
+RETURN sum(u.tweet_count) AS tweets
+"""
 COUNT_RUNS = """
 MATCH (r:Run) USING INDEX r:Run(topic, id) WHERE r.topic = $topic AND r.id IS NOT NULL
 RETURN count(r) AS runs, count(CASE WHEN r.revision <> $revision THEN 1 END) AS stale_runs
@@ -224,6 +228,11 @@ def status(topic: Topic) -> Status:
         **counts,
         **topic.read(COUNT_RUNS, revision=state.revision)[0].data(),
     )
+
+
+def count_tweets(topic: Topic) -> int:
+    """How many tweets the topic holds."""
+    return int(topic.read(COUNT_TWEETS)[0]["tweets"])
 
 
 def has_described_users(topic: Topic) -> bool:

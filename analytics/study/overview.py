@@ -1,16 +1,17 @@
-"""All that a report shows: today's equilibrium and centrality, beside the stored results."""
+"""All that a report shows: one set of settings on today's data, beside the stored results."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
-from datetime import UTC, datetime
+from typing import Any
 
 from analytics.arrays import Floats
 from analytics.centrality import centrality
-from analytics.choices import Goal, Objective, Search
-from analytics.store import Analysis, Run, Topic, analyses, find_run, runs
-from analytics.study.archive import kept
-from analytics.study.comparison import curves
+from analytics.choices import Goal
+from analytics.store import Run, Topic, analyses, count_tweets, find_run, runs
+from analytics.study.featured import Featured, feature
 from analytics.study.loading import Study, load_study
 from analytics.study.opinions import rank, summarise
+from analytics.study.renewal import QUICK_FOLLOWS, Renewal
 from analytics.study.results import (
     Comparison,
     Effect,
@@ -21,37 +22,43 @@ from analytics.study.results import (
     Summary,
     Trajectory,
 )
-from analytics.study.scope import Scope, goal_of, scope_of
-from analytics.study.targets import as_run
-from analytics.targeting import optimize
+from analytics.study.scope import Scope, goal_of, goal_with, scope_of, scope_with
+from analytics.study.shown import Shown, goal_differences, standing_of
+from analytics.study.trend_results import Trend
 from graph.arguments import as_settings
 from graph.errors import UsageError
 from graph.progress import Progress, silent
 from graph.spelling import setting
 
-_TARGETS = 10
 _MOST_CENTRAL = 10
-# Above this many solved users, only the mean is quick enough to compare unasked.
-_COMPARE_ALL_UP_TO = 2000
+_RESAMPLES = 20
+# A range needs the spread of each user's tweets, which takes reading them all.
+_QUICK_TWEETS = 500_000
 
 
 @dataclass(frozen=True, eq=False)
 class Overview:
-    """`run` is the one that the report is about. `opinions` and `hic` cover the whole network."""
+    """`opinions`, with no agent in place, and `hic` cover the whole network."""
 
     study: Study
     summary: Summary
     opinions: Floats
     hic: Floats
     ranking: Ranking
-    run: Run
-    runs: list[Run]
-    comparisons: list[Analysis[Comparison]]
-    sensitivities: list[Analysis[Sensitivity]]
-    effects: list[Analysis[Effect]]
-    removals: list[Analysis[Removals]]
-    trajectories: list[Analysis[Trajectory]]
-    effect_sensitivities: list[Analysis[EffectSensitivity]]
+    featured: Featured
+    runs: list[Shown[Run]]
+    comparisons: list[Shown[Comparison]]
+    sensitivity: Shown[Sensitivity] | None
+    effect: Shown[Effect] | None
+    effect_sensitivity: Shown[EffectSensitivity] | None
+    removals: Shown[Removals] | None
+    trajectory: Shown[Trajectory] | None
+    trend: Shown[Trend] | None
+
+    @property
+    def run(self) -> Run:
+        """The run that the report is about, with today's figures."""
+        return self.featured.run
 
 
 def latest_settings(topic: Topic, run: str | None = None) -> tuple[Goal, Scope]:
@@ -61,6 +68,17 @@ def latest_settings(topic: Topic, run: str | None = None) -> tuple[Goal, Scope]:
         return goal_of(stored[-1]), scope_of(stored[-1].basis)
     others = analyses(topic)
     return Goal(), scope_of(others[-1].basis) if others else Scope()
+
+
+def settings_with(topic: Topic, run: str | None, options: Mapping[str, Any]) -> tuple[Goal, Scope]:
+    """`latest_settings`, changed by the options that are not None."""
+    goal, scope = latest_settings(topic, run)
+    goal, scope = goal_with(options, base=goal), scope_with(options, scope)
+    # The default rate differs from scope to scope, and must not keep a run from being found.
+    is_open = run is None and options.get("agent_rate") is None
+    if is_open and (found := _latest_with(runs(topic), replace(goal, agent_rate=None), scope)):
+        goal = goal_of(found)
+    return goal, scope
 
 
 def overview(
@@ -81,21 +99,18 @@ def overview(
         raise UsageError(
             f"A run has its own settings. Give either {setting('run')} or the model's options."
         )
+    study = _load(topic, scope, progress)
     stored = runs(topic)
-    matching = [
-        one
-        for one in (stored if run is None else [find_run(topic, run)])
-        if (goal_of(one), scope_of(one.basis)) == (goal, scope)
-    ]
-    study = load_study(topic, scope, progress)
-    model = study.model
+    own = _latest_with(stored, goal, scope) if run is None else find_run(topic, run)
     solved = study.equilibrium(goal.threshold)
-    central = centrality(model, _MOST_CENTRAL, progress)
-    k = min(_TARGETS, study.basis.solved)
-    if matching:
-        featured = matching[-1]
-    else:
-        featured = as_run(topic, study, optimize(model, k, goal, progress=progress))
+    central = centrality(study.model, _MOST_CENTRAL, progress)
+    featured = feature(topic, study, own, goal, progress)
+    renewal = Renewal(topic, study, featured.run, progress)
+
+    def shown(one: Run) -> Shown[Run]:
+        others = goal_differences(goal_of(one), goal_of(featured.run))
+        return Shown(one, standing_of(one.basis, one.created_at, study.basis, others))
+
     return Overview(
         study,
         summarise(study, solved, goal.threshold),
@@ -103,23 +118,33 @@ def overview(
         central.hic,
         rank(topic, study, central),
         featured,
-        stored,
-        _comparisons(topic, study, k, goal, progress),
-        kept(topic, Sensitivity),
-        kept(topic, Effect),
-        kept(topic, Removals),
-        kept(topic, Trajectory),
-        kept(topic, EffectSensitivity),
+        list(map(shown, stored)),
+        renewal.comparisons(),
+        renewal.sensitivity(),
+        renewal.effect(),
+        renewal.effect_sensitivity(),
+        renewal.marked(Removals),
+        renewal.marked(Trajectory),
+        renewal.marked(Trend),
     )
 
 
-def _comparisons(
-    topic: Topic, study: Study, k: int, goal: Goal, progress: Progress
-) -> list[Analysis[Comparison]]:
-    found = {one.result.goal.objective: one for one in kept(topic, Comparison)}
-    quick = Objective if study.basis.solved <= _COMPARE_ALL_UP_TO else [Objective.MEAN]
-    for objective in quick:
-        if objective not in found:
-            result = curves(study.model, k, replace(goal, objective=objective), Search(), progress)
-            found[objective] = Analysis("", datetime.now(UTC), False, study.basis, result)
-    return [found[objective] for objective in Objective if objective in found]
+def _load(topic: Topic, scope: Scope, progress: Progress) -> Study:
+    """The study has a resampler where ranges were asked for, or are quick to get."""
+    if scope.resamples or count_tweets(topic) > _QUICK_TWEETS:
+        return load_study(topic, scope, progress)
+    study = load_study(topic, replace(scope, resamples=_RESAMPLES), progress)
+    return replace(
+        study,
+        basis=replace(study.basis, resamples=0),
+        resampler=study.resampler if study.basis.follows <= QUICK_FOLLOWS else None,
+    )
+
+
+def _latest_with(stored: list[Run], goal: Goal, scope: Scope) -> Run | None:
+    """A goal that leaves the agents' rate open goes with a run of any rate."""
+    for run in reversed(stored):
+        wanted = replace(goal, agent_rate=goal.agent_rate or run.parameters.agent_rate)
+        if (goal_of(run), scope_of(run.basis)) == (wanted, scope):
+            return run
+    return None

@@ -7,13 +7,14 @@ import numpy as np
 from scipy.optimize import linear_sum_assignment
 from scipy.spatial.distance import cdist
 
-from analytics.arrays import Floats, Indices
+from analytics.arrays import Floats, Indices, Mask
 from analytics.network import Network
 
 MOST_USERS = 600
 FOLLOWS_EACH = 3
 _MOST_TARGETS = 200
 _MOST_CENTRAL = 50
+_MOST_BOTS = 50
 _PLACES_PER_USER = 3
 _GOLDEN_ANGLE = np.pi * (3 - 5**0.5)
 
@@ -30,12 +31,18 @@ class Sketch:
     links: Indices
 
 
-def sketch(network: Network, hic: Floats, targets: Indices) -> Sketch:
-    """Everyone, or the targets, the most central users and a random draw of their followers."""
+def sketch(network: Network, hic: Floats, targets: Indices, bots: Mask, opinions: Floats) -> Sketch:
+    """Everyone, or the targets, the most central users and bots, and a random draw of the rest.
+
+    The draw takes followers of those first, and users with no equilibrium in `opinions` last. The
+    picture is turned so that opinions rise to the right.
+    """
     by_centrality = np.argsort(-np.nan_to_num(hic, nan=-1), kind="stable")
     core = np.zeros(network.size, bool)
     core[targets[:_MOST_TARGETS]] = core[by_centrality[:_MOST_CENTRAL]] = True
-    priority = 2 * core + (network.follows @ core) + np.random.default_rng(0).random(network.size)
+    core[by_centrality[bots[by_centrality]][:_MOST_BOTS]] = True
+    priority = 4 * core + 2 * ~np.isnan(opinions) + (network.follows @ core > 0)
+    priority = priority + np.random.default_rng(0).random(network.size)
     users = by_centrality[np.isin(by_centrality, np.argsort(-priority)[:MOST_USERS])]
 
     part = network.subnetwork(users)
@@ -43,7 +50,14 @@ def sketch(network: Network, hic: Floats, targets: Indices) -> Sketch:
     heaviest = np.argsort(-weights, axis=1, kind="stable")[:, :FOLLOWS_EACH]
     followers, places = np.nonzero(np.take_along_axis(weights, heaviest, axis=1))
     links = np.column_stack([followers, heaviest[followers, places]])
-    return Sketch(users, _lay_out(len(users), links), links)
+    return Sketch(users, _turned(_lay_out(len(users), links), opinions[users]), links)
+
+
+def _turned(points: Floats, opinions: Floats) -> Floats:
+    x, y = np.nan_to_num(opinions - np.nanmean(opinions)) @ points
+    angle = np.arctan2(y, x)
+    cos, sin = np.cos(angle), np.sin(angle)
+    return np.asarray(points @ np.array([[cos, -sin], [sin, cos]]))
 
 
 def _lay_out(size: int, links: Indices) -> Floats:

@@ -11,20 +11,32 @@ from plotly.offline import get_plotlyjs
 from analytics.choices import Goal
 from analytics.study import sketch
 from analytics.study.overview import Overview, overview
-from analytics.study.scope import Scope, goal_of, scope_of
+from analytics.study.scope import Scope, goal_of
+from analytics.study.shown import Shown
 from graph.arguments import AnyPath, as_path
 from graph.files import replacing
 from graph.progress import Progress, silent
 from graph.pseudonyms import pseudonymiser
 from graph.runs import Run
+from graph.sides import Sides, sides
 from graph.spelling import action
 from graph.topic import Topic
 from stubborn import wording
-from stubborn.report import result_charts, tables, user_charts
+from stubborn.report import (
+    briefing,
+    check_charts,
+    digits,
+    marks,
+    network_chart,
+    result_charts,
+    tables,
+    user_charts,
+)
 from stubborn.report.chart import Chart
 from stubborn.report.interactive import plotly_figure
 from stubborn.report.naming import Naming
 from stubborn.report.settings import Presentation
+from stubborn.report.trend_charts import trend_charts
 
 log = logging.getLogger(__name__)
 
@@ -66,7 +78,7 @@ def report(
     goal, scope : Goal and Scope, optional
         By default those of the latest run.
     presentation : Presentation, optional
-        Pseudonyms, and figures as files.
+        Pseudonyms, the sides' names, and figures as files.
     progress : callable, optional
         Called with a task's name, the units done and the total.
 
@@ -89,10 +101,11 @@ def report(
     ('run-1', False)
     """
     path = as_path(path, "path")
+    named = sides(topic).renamed(Sides(presentation.pro_name, presentation.anti_name))
     with replacing(path) as draft:
         found = overview(topic, run, goal, scope, progress)
         progress("Drawing", 0, None)
-        naming = Naming(pseudonymiser(topic) if presentation.pseudonymise else None)
+        naming = Naming(pseudonymiser(topic) if presentation.pseudonymise else None, named)
         charts = _charts(topic, found, naming)
         draft.write_text(_render(topic.name, found, charts, naming), encoding="utf-8")
         figures: tuple[Path, ...] = ()
@@ -101,32 +114,38 @@ def report(
             from stubborn.report.pictures import save_pictures
 
             figures = save_pictures(charts, presentation.figures, presentation.figure_format)
-    if found.run.stale:
+    stored, stale = found.featured.stored, found.featured.standing.stale
+    run = stored.id if stored else None
+    if stale:
         log.warning(
-            "The data changed since %s, so the report marks it as stale. Run %s again for current "
-            "targets.",
-            found.run.id,
+            "The data changed since %s, so the report marks it as stale, and gives the figures for "
+            "today's data. Run %s again for current targets.",
+            run,
             action("optimize"),
         )
     unfinished = found.study.basis.unfinished_loads
-    return Written(path, path.stat().st_size, found.run.id, found.run.stale, figures, unfinished)
+    return Written(path, path.stat().st_size, run, stale, figures, unfinished)
 
 
-def _other_goals(found: Overview) -> list[Run]:
+def _other_goals(found: Overview) -> list[Shown[Run]]:
     """The latest run for each objective but that of the report's own."""
-    latest = {run.parameters.objective: run for run in found.runs}
-    return [run for objective, run in latest.items() if objective != found.run.parameters.objective]
+    latest = {one.result.parameters.objective: one for one in found.runs}
+    return [one for objective, one in latest.items() if objective != found.run.parameters.objective]
 
 
 def _charts(topic: Topic, found: Overview, naming: Naming) -> list[Chart]:
     users = user_charts.UserCharts(topic, found, naming)
     charts = [
+        *(result_charts.densities(one, naming) for one in [Shown(found.run), *_other_goals(found)]),
+        network_chart.network_chart(topic, found, naming),
+        found.effect and check_charts.placebo(found.effect, naming),
+        found.effect_sensitivity and check_charts.effect_checks(found.effect_sensitivity, naming),
+        *(trend_charts(found.trend, naming) if found.trend else ()),
+        *(check_charts.target_checks(found.sensitivity) if found.sensitivity else ()),
         users.agreement(),
-        *map(result_charts.densities, [found.run, *_other_goals(found)]),
         *map(result_charts.curves, found.comparisons),
         *users.centrality(),
-        users.network(),
-        *map(result_charts.approach, found.trajectories),
+        found.trajectory and result_charts.approach(found.trajectory),
     ]
     return [chart for chart in charts if chart]
 
@@ -139,21 +158,25 @@ def _render(topic_name: str, found: Overview, charts: list[Chart], naming: Namin
         trim_blocks=True,
         lstrip_blocks=True,
     )
-    environment.filters["grouped"] = "{:,}".format
+    environment.policies["json.dumps_kwargs"] = {"ensure_ascii": False, "separators": (",", ":")}
+    environment.filters.update(grouped="{:,}".format, opinion=digits.opinion, brief=digits.brief)
     environment.globals.update(
         found=found,
         charts={chart.name: chart for chart in charts},
         naming=naming,
         words=wording,
+        marks=marks,
         tables=tables,
-        goal_of=goal_of,
-        scope_of=scope_of,
     )
     return environment.get_template("page.html").render(
         topic=topic_name,
         made=datetime.now(UTC),
+        goal=goal_of(found.run),
+        findings=briefing,
+        digits=digits,
         other_goals=_other_goals(found),
         most_points=user_charts.MOST_POINTS,
+        most_numbered=network_chart.MOST_NUMBERED,
         sketch=sketch,
         figures={chart.name: plotly_figure(chart) for chart in charts},
         plotly=get_plotlyjs(),

@@ -9,7 +9,7 @@ from analytics.arrays import Floats
 from analytics.choices import Method, Objective
 from analytics.study.results import Comparison, Trajectory
 from analytics.study.scope import goal_of
-from graph.analyses import Analysis
+from analytics.study.shown import Shown
 from graph.runs import Run
 from stubborn import wording
 from stubborn.report.chart import (
@@ -26,6 +26,8 @@ from stubborn.report.chart import (
     Series,
     Shape,
 )
+from stubborn.report.marks import titled
+from stubborn.report.naming import Naming
 
 _MOST_MARKERS = 25
 _METHODS = {
@@ -37,8 +39,9 @@ _METHODS = {
 }
 
 
-def densities(run: Run) -> Chart:
+def densities(shown: Shown[Run], naming: Naming) -> Chart:
     """The solved users' opinions before and after a run's targets."""
+    run = shown.result
     goal, outcome = goal_of(run), run.outcome
     centres = (np.arange(len(outcome.histogram_before)) + 0.5) / len(outcome.histogram_before)
     before, after = _density(outcome.histogram_before), _density(outcome.histogram_after)
@@ -53,13 +56,14 @@ def densities(run: Run) -> Chart:
         series.append(
             Series("Threshold", Mark.LINE, [goal.threshold] * 2, [0, height], INK, width=1)
         )
-    axes = Axis("Opinion (0 against, 1 in favour)"), Axis("Density of solved users")
-    return Chart(f"density-{goal.objective}", _title(wording.aim(goal), run.stale), series, axes)
+    axes = Axis(f"Opinion: {naming.scale()}"), Axis("Density of users")
+    title = f"Opinions before and after targets that {wording.aim(goal).lower()}"
+    return Chart(f"density-{goal.objective}", titled(title, shown.standing), series, axes)
 
 
-def curves(analysis: Analysis[Comparison]) -> Chart:
+def curves(shown: Shown[Comparison]) -> Chart:
     """An objective against the number of targets, for every method."""
-    comparison, goal = analysis.result, analysis.result.goal
+    comparison, goal = shown.result, shown.result.goal
     series = [
         Series(
             curve.method.value,
@@ -79,22 +83,16 @@ def curves(analysis: Analysis[Comparison]) -> Chart:
         Axis("Number of targets", whole=True),
         Axis(wording.measure(goal).capitalize(), whole=goal.objective is Objective.THRESHOLD),
     )
-    return Chart(
-        f"methods-{goal.objective}", _title(wording.aim(goal), analysis.stale), series, axes
-    )
+    title = titled(f"Five ways to {wording.aim(goal).lower()}", shown.standing)
+    return Chart(f"methods-{goal.objective}", title, series, axes)
 
 
-def approach(analysis: Analysis[Trajectory]) -> Chart:
+def approach(shown: Shown[Trajectory]) -> Chart:
     """How far a simulation is from the equilibrium, step by step."""
-    line = Series("Distance", Mark.LINE, analysis.result.steps, analysis.result.distances, BLUE)
+    line = Series("Distance", Mark.LINE, shown.result.steps, shown.result.distances, BLUE)
     axes = Axis("Step", whole=True), Axis("Typical distance")
-    title = _title("Simulated opinions against the equilibrium", analysis.stale)
+    title = titled("Simulated opinions against the equilibrium", shown.standing)
     return Chart("simulation", title, [line], axes)
-
-
-def _title(text: str, stale: bool) -> str:
-    """A saved figure travels without the page's warnings, so it carries its own."""
-    return f"{text} (stale)" if stale else text
 
 
 def _density(histogram: Sequence[int]) -> Floats:

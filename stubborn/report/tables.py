@@ -3,12 +3,24 @@
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
+import numpy as np
+
+from analytics.choices import Goal, Objective
+from analytics.state import count_above
+from analytics.study.featured import MOST_EXPLAINED
 from analytics.study.overview import Overview
 from analytics.study.results import Effect, EffectSensitivity, Ranking, Removals, Sensitivity
 from analytics.study.scope import goal_of
+from analytics.study.shown import Shown
+from analytics.study.trend_results import Trend
 from graph.runs import Run
+from stubborn.report import marks
+from stubborn.report.briefing import rests_on_little
+from stubborn.report.digits import brief, opinion
 from stubborn.report.naming import Naming
-from stubborn.wording import aim, amount, figure, moment, percent, picks_again
+from stubborn.wording import aim, moment, percent, picks_again
+
+_MOST_ROWS = 50
 
 
 @dataclass(frozen=True)
@@ -21,53 +33,84 @@ class Cell:
 
 @dataclass(frozen=True)
 class Table:
-    """`numeric` says which columns hold numbers."""
+    """`numeric` says which columns hold numbers. `rows` are the first of `total`."""
 
     headings: list[str]
     numeric: list[bool]
     rows: list[list[Cell]]
+    total: int
+
+
+def level(goal: Goal, value: float | None) -> str:
+    """A value of the goal's objective."""
+    if goal.objective is Objective.MEAN:
+        return opinion(value)
+    return brief(value, whole=goal.objective is Objective.THRESHOLD)
+
+
+def change(goal: Goal, value: float | None) -> str:
+    """A change of the goal's objective."""
+    return brief(value, signed=True, whole=goal.objective is Objective.THRESHOLD)
+
+
+def outcome(found: Overview) -> Table:
+    """The mean, the count and the variance before the run's targets and after them."""
+    solved, threshold = found.study.model.solved, found.run.parameters.threshold
+    both = np.array([found.featured.before[solved], found.featured.after[solved]])
+    counts = [count_above(opinions, threshold) for opinions in both]
+    return _pairs(("Before", "After"), both.mean(axis=1), counts, both.var(axis=1), threshold)
+
+
+def with_and_without(effect: Effect) -> Table:
+    """The same three figures without some accounts and with them."""
+    return _pairs(
+        ("Without", "With"),
+        (effect.without_accounts, effect.with_accounts),
+        (effect.above_without, effect.above_with),
+        (effect.variance_without, effect.variance_with),
+        effect.threshold,
+    )
 
 
 def targets(found: Overview, naming: Naming) -> Table:
-    """The run's targets, with what today's network says of each."""
-    network, goal = found.study.model.network, goal_of(found.run)
-    rows = []
-    for target in found.run.targets:
-        user = network.position_of.get(target.id)
-        today: list[Cell | str] = ["", "", ""]
-        if user is not None and found.study.model.solved[user]:
-            rate = float(network.rates[user])
-            today = [
-                _figure(float(found.opinions[user])),
-                _count(int(network.followers[user])),
-                Cell(f"{rate:,.2f}", rate),
-            ]
+    """The run's leading targets, in the order of their rank."""
+    goal = goal_of(found.run)
+    rows: list[list[Cell | str]] = []
+    for target in found.run.targets[:MOST_EXPLAINED]:
+        reason = found.featured.reasons[target.rank]
+        is_bot = found.study.bots[found.study.model.network.position_of[target.id]]
+        flags = {
+            "thin data": rests_on_little(reason),
+            "bot": is_bot,
+            "does not help": not target.helps,
+        }
         rows.append(
             [
                 _count(target.rank),
-                *naming.cells(target.id, target.handle, target.name),
-                Cell(amount(goal, target.gain, signed=True), target.gain),
-                Cell(amount(goal, target.value), target.value),
-                _count(target.agent),
-                *today,
+                naming.label(target.id, target.handle),
+                naming.cells(target.id, name=target.name)[2],
+                Cell(change(goal, target.gain), target.gain),
+                naming.end(target.agent) if len(goal.agents) > 1 else "",
+                _count(reason.followers),
+                Cell(percent(reason.attention), reason.attention),
                 "" if target.chosen is None else Cell(percent(target.chosen), target.chosen),
-                "" if target.helps else "does not help",
+                ", ".join(flag for flag, holds in flags.items() if holds),
             ]
         )
-    headings = "Rank|Id|Handle|Name|Change|Result|Agent|Opinion|Followers|Rate|Chosen again|Note"
-    return _table(headings.split("|"), rows)
+    headings = "Rank|Account|Name|Change|Is shown|Followers|Attention|Chosen again|Note"
+    return _table(headings.split("|"), rows, MOST_EXPLAINED)
 
 
 def influencers(ranking: Ranking, naming: Naming) -> Table:
     """The users of highest centrality."""
     return _table(
-        ["Account", "HIC", "Followers", "Rate", "Stubborn"],
+        ["Account", "Influence", "Followers", "Rate", "Stubborn"],
         (
             [
                 naming.label(user.id, user.handle),
-                _figure(user.hic),
+                _brief(user.hic),
                 _count(user.followers),
-                Cell(f"{user.rate:,.2f}", user.rate),
+                _brief(user.rate),
                 "yes" if user.stubborn else "no",
             ]
             for user in ranking.users
@@ -84,9 +127,9 @@ def variations(sensitivity: Sensitivity) -> Table:
             [
                 one.label,
                 _count(one.solved),
-                _figure(one.mean),
-                _figure(one.correlation),
-                *(Cell(amount(goal, value), value) for value in (one.before, one.after)),
+                _opinion(one.mean),
+                _opinion(one.correlation),
+                *(Cell(level(goal, value), value) for value in (one.before, one.after)),
                 Cell(picks_again(one), one.overlap),
                 Cell(percent(one.retained), one.retained),
                 # The problem's own text is left out, since it may name accounts.
@@ -105,9 +148,9 @@ def effect_variations(sensitivity: EffectSensitivity) -> Table:
             [
                 one.label,
                 _count(one.solved),
-                _figure(one.mean),
-                _figure(one.correlation),
-                _figure(one.effect, signed=True),
+                _opinion(one.mean),
+                _opinion(one.correlation),
+                _brief(one.effect, signed=True),
                 "no answer" if one.problem else "",
             ]
             for one in sensitivity.variations
@@ -118,13 +161,13 @@ def effect_variations(sensitivity: EffectSensitivity) -> Table:
 def moved(effect: Effect, naming: Naming) -> Table:
     """The users whom some accounts move most."""
     return _table(
-        ["Account", "With", "Without", "Effect"],
+        ["Account", "Without", "With", "Effect"],
         (
             [
                 naming.label(move.id, move.handle),
-                _figure(move.with_accounts),
-                _figure(move.without_accounts),
-                _figure(move.with_accounts - move.without_accounts, signed=True),
+                _opinion(move.without_accounts),
+                _opinion(move.with_accounts),
+                _brief(move.with_accounts - move.without_accounts, signed=True),
             ]
             for move in effect.moved
         ),
@@ -138,8 +181,8 @@ def removals(ranked: Removals, naming: Naming) -> Table:
         (
             [
                 naming.label(one.id, one.handle),
-                _figure(one.opinion),
-                _figure(one.effect, signed=True),
+                _opinion(one.opinion),
+                _brief(one.effect, signed=True),
                 _count(one.became_unreachable),
             ]
             for one in ranked.ranking
@@ -147,37 +190,81 @@ def removals(ranked: Removals, naming: Naming) -> Table:
     )
 
 
-def runs(stored: Sequence[Run]) -> Table:
-    """A line for each run."""
+def periods(trend: Trend) -> Table:
+    """A line for each period, the latest first."""
     return _table(
-        ["Run", "State", "Goal", "Method", "Targets", "Before", "After", "Against", "Made"],
+        ["From", "Tweets", "Solved", "Wrote", "Model", "Variance", "Bots’ effect", "Note"],
         (
             [
-                run.id or "",
-                "stale" if run.stale else "current",
-                aim(goal_of(run)),
-                run.parameters.method,
-                _count(run.parameters.k),
-                *(
-                    Cell(amount(goal_of(run), v), v)
-                    for v in (run.outcome.before, run.outcome.after)
-                ),
-                ", ".join(run.parameters.against),
-                moment(run.created_at),
+                one.start,
+                _count(one.tweets),
+                _count(one.solved),
+                _opinion(one.own_mean),
+                _opinion(one.mean),
+                _brief(one.variance),
+                "" if one.bot_effect is None else _brief(one.bot_effect, signed=True),
+                one.reason or "partial" * one.partial,
             ]
-            for run in stored
+            for one in reversed(trend.periods)
         ),
     )
 
 
-def _table(headings: list[str], rows: Iterable[Sequence[Cell | str]]) -> Table:
-    """A table without the columns that are empty throughout."""
-    cells = [[Cell(cell) if isinstance(cell, str) else cell for cell in row] for row in rows]
+def runs(stored: Sequence[Shown[Run]]) -> Table:
+    """A line for each run, the latest first, with what sets it apart from the page."""
+    rows: list[list[Cell | str]] = []
+    for shown in reversed(stored):
+        run, goal = shown.result, goal_of(shown.result)
+        apart = ["stale" * shown.standing.stale, marks.contrast(shown.standing)]
+        rows.append(
+            [
+                run.id or "",
+                "; ".join(filter(None, apart)),
+                aim(goal),
+                run.parameters.method,
+                _count(run.parameters.k),
+                Cell(level(goal, run.outcome.before), run.outcome.before),
+                Cell(change(goal, gain := run.outcome.after - run.outcome.before), gain),
+                ", ".join(run.parameters.against),
+                moment(run.created_at),
+            ]
+        )
+    return _table(
+        ["Run", "Differs", "Goal", "Method", "Targets", "Before", "Change", "Against", "Made"], rows
+    )
+
+
+def _pairs(
+    headings: tuple[str, str],
+    means: Iterable[float],
+    counts: Iterable[int],
+    variances: Iterable[float],
+    threshold: float,
+) -> Table:
+    rows: list[list[Cell | str]] = []
+    for name, objective, (first, second) in (
+        ("Average opinion", Objective.MEAN, means),
+        (f"Users above {threshold:g}", Objective.THRESHOLD, counts),
+        ("Polarisation (variance)", Objective.MAX_VARIANCE, variances),
+    ):
+        goal, gain = Goal(objective), second - first
+        ends = (Cell(level(goal, value), value) for value in (first, second))
+        rows.append([name, *ends, Cell(change(goal, gain), gain)])
+    return _table(["Measure", *headings, "Change"], rows)
+
+
+def _table(
+    headings: list[str], rows: Iterable[Sequence[Cell | str]], most: int = _MOST_ROWS
+) -> Table:
+    """The first rows, which bounds the size of the page, without the columns that are empty."""
+    every = [[Cell(cell) if isinstance(cell, str) else cell for cell in row] for row in rows]
+    cells = every[:most]
     kept = [index for index in range(len(headings)) if any(row[index].text for row in cells)]
     return Table(
         [headings[index] for index in kept],
         [any(row[index].number is not None for row in cells) for index in kept],
         [[row[index] for index in kept] for row in cells],
+        len(every),
     )
 
 
@@ -185,5 +272,9 @@ def _count(count: int | None) -> Cell:
     return Cell("–" if count is None else f"{count:,}", count)
 
 
-def _figure(value: float | None, signed: bool = False) -> Cell:
-    return Cell(figure(value, signed), value)
+def _opinion(value: float | None) -> Cell:
+    return Cell(opinion(value), value)
+
+
+def _brief(value: float | None, signed: bool = False) -> Cell:
+    return Cell(brief(value, signed), value)

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING, Unpack
 
-from analytics.study.scope import goal_with, scope_with
 from graph.arguments import AnyPath, as_choice, as_path, optional
 from graph.errors import UsageError
 from graph.sides import Sides, name_sides, side_name
@@ -127,12 +126,11 @@ class Sharing(Session):
             pro_name,
             anti_name,
         )
-        from analytics.study.overview import latest_settings
+        from analytics.study.overview import settings_with
         from stubborn.report.page import report
 
         with self._connected() as (topic, progress):
-            goal, scope = latest_settings(topic, run)
-            goal, scope = goal_with(options, base=goal), scope_with(options, scope)
+            goal, scope = settings_with(topic, run, options)
             return Result("report", report(topic, path, run, goal, scope, presentation, progress))
 
     @command

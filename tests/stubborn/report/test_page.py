@@ -1,4 +1,4 @@
-import json
+import html
 import re
 from xml.etree import ElementTree
 
@@ -7,13 +7,15 @@ import pytest
 from matplotlib.image import imread
 from plotly.graph_objects import Figure
 
-from analytics.study import sketch
+from analytics.study import featured, sketch
 from graph.pseudonyms import pseudonymiser
 from graph.records import Follows, User
 from graph.runs import runs
 from ingest.load import load
-from stubborn.report import user_charts
+from stubborn.report import tables, user_charts
+from stubborn.report.naming import Naming
 from tests import small_debate
+from tests.report_text import figures, sections, titles, trace
 from tests.small_debate import (
     BOTS,
     HANDLES,
@@ -32,26 +34,8 @@ def debate(topic):
     return small_debate.store(topic)
 
 
-@pytest.fixture
-def page(stubborn, tmp_path):
-    def write(*options):
-        outcome = stubborn("report", "-o", tmp_path / "page.html", *options)
-        assert outcome.status == 0, outcome.stderr
-        return (tmp_path / "page.html").read_text(encoding="utf-8")
-
-    return write
-
-
-def figures(text):
-    return json.loads(re.search(r'id="figures">(.*?)</script>', text)[1])
-
-
-def trace(text, chart, name):
-    return next(one for one in figures(text)[chart]["data"] if one["name"] == name)
-
-
 def users_drawn(text, chart):
-    return sum(len(one.get("text", ())) for one in figures(text)[chart]["data"])
+    return sum(len(one.get("hovertext", ())) for one in figures(text)[chart]["data"])
 
 
 def headline(text):
@@ -73,10 +57,17 @@ def run_everything(stubborn):
 def test_with_nothing_run_before_the_page_has_true_findings_and_stores_nothing(debate, page):
     text = page()
     after = dense_mean([(name, 1) for name in dense_greedy(10)])
-    assert f"from {dense_mean():.4f} to {after:.4f}" in headline(text)
+    settled = [dense_equilibrium(), dense_equilibrium([(name, 1) for name in dense_greedy(10)])]
+    first, last = (np.array(list(opinions.values())) for opinions in settled)
+    for row in (
+        f"Average opinion {dense_mean():.2f} {after:.2f}",
+        f"Users above 0.5 {(first > 0.5).sum()} {(last > 0.5).sum()}",
+        f"(variance) {first.var():#.2g} {last.var():#.2g}",
+    ):
+        assert row in sections(text)["opinions"]
     assert "chosen for this report" in text
     assert {f"methods-{objective}" for objective in OBJECTIVES} <= figures(text).keys()
-    drawn = [y for role in ("Solved", "Target") for y in trace(text, "equilibrium", role)["y"]]
+    drawn = [y for role in ("User", "Target") for y in trace(text, "equilibrium", role)["y"]]
     assert sorted(drawn) == pytest.approx(sorted(dense_equilibrium().values()), abs=1e-5)
     density = trace(text, "density-mean", "After 10 targets")
     assert np.mean(density["y"]) == pytest.approx(1, abs=1e-4)
@@ -88,44 +79,43 @@ def test_with_nothing_run_before_the_page_has_true_findings_and_stores_nothing(d
 
 def test_the_page_follows_the_latest_run_or_the_one_asked_for(debate, stubborn, page):
     stubborn("optimize", "-k", 2)
-    stubborn("compare", "-k", 2, "--objective", "mean")
+    stubborn("optimize", "-k", 1, "--stubborn-share", 0.1)
     stubborn("optimize", "-k", 3, "--objective", "min-variance", "--stubborn-share", 0.2)
     latest = page()
-    assert "3 users lowers the variance" in headline(latest)
+    assert "3 users could lower polarisation" in headline(latest)
     assert "20% of users on each side" in latest
     assert "Other settings" in latest
-    assert "2 users raises the mean" in headline(page("--run", "run-1"))
+    assert "2 users could move average opinion" in headline(page("--run", "run-1"))
+    stubborn("optimize", "-k", 1, "--stubborn-share", 0.15)
+    assert "those of run-2" in page("--stubborn-share", 0.1)
     assert "chosen for this report" in page("--stubborn-share", 0.3)
 
 
-def test_every_stale_result_is_marked(debate, stubborn, page):
+def test_every_stale_result_is_computed_again_or_marked(debate, stubborn, page):
     run_everything(stubborn)
-    assert "Stale." not in page()
+    text = page()
+    assert "Stale." not in text
+    assert len(set(titles(text))) == len(figures(text))
     small_debate.change(debate)
-    assert "Raise the mean opinion (stale)" in page()
-    sections = dict(
-        re.findall(r'<(?:section|header) id="(\w+)">(.*?)</(?:section|header)>', page(), re.S)
-    )
-    marked = {name for name, section in sections.items() if "Stale." in section}
-    assert marked == {
-        "finding",
-        "opinions",
-        "targets",
-        "methods",
-        "robustness",
-        "impact",
-        "simulation",
-    }
+    text = page()
+    assert "Simulated opinions against the equilibrium (stale)" in titles(text)
+    marked = {name for name, words in sections(text).items() if "Stale." in words}
+    assert marked == {"finding", "opinions", "robustness", "impact", "simulation"}
+    renewed = {name for name, words in sections(text).items() if "is of older data" in words}
+    assert renewed == {"impact", "methods"}
 
 
 def test_a_pseudonymised_report_holds_no_id_handle_name_or_text(debate, stubborn, page, tmp_path):
     run_everything(stubborn)
     target = runs(debate)[-1].targets[0]
     assert all(value in page() for value in (target.id, target.handle, target.name))
+    stubborn("sides", "--pro", r"$\no$", "--anti", "<b>")  # No formula that Matplotlib could read.
     text = page("--pseudonymise", "--figures", tmp_path / "figures", "--figure-format", "svg")
     assert pseudonymiser(debate)(target.id) in text
     pictures = [path.read_text(encoding="utf-8") for path in (tmp_path / "figures").iterdir()]
-    assert len(pictures) == len(figures(text))
+    views = {"network-own", "network-after", "network-shift"}
+    assert {path.stem for path in (tmp_path / "figures").iterdir()} == {*figures(text), *views}
+    assert {"impact", "robustness", "robustness-gain"} <= figures(text).keys()
     assert all(ElementTree.fromstring(picture).tag.endswith("svg") for picture in pictures)
     shared = "".join([text, *pictures])
     private = [*IDS, *HANDLES.values(), "Person number", "Profile text"]
@@ -136,16 +126,26 @@ def test_a_large_topic_is_drawn_as_a_stated_sample_with_its_targets(debate, page
     monkeypatch.setattr(sketch, "MOST_USERS", 20)
     monkeypatch.setattr(sketch, "_MOST_CENTRAL", 3)
     monkeypatch.setattr(user_charts, "MOST_POINTS", 12)
+    for module in (featured, tables):
+        monkeypatch.setattr(module, "MOST_EXPLAINED", 4)
     text = page()
+    assert "The first 4 of 10 targets" in text
+    assert len(trace(text, "network", "Bot")["x"]) >= 2
     assert "A sample of 20 of the 40 users" in text
     assert (users_drawn(text, "network"), users_drawn(text, "equilibrium")) == (20, 12)
-    assert len(trace(text, "network", "Target")["x"]) == 10
+    ranks = [rank for one in figures(text)["network"]["data"] for rank in one.get("text", ())]
+    assert sorted(map(int, ranks)) == list(range(1, 11))
+
+
+def test_a_name_takes_little_room_however_it_is_escaped():
+    cells = Naming().cells("&" * 5000, "🙂" * 5000, '"' * 5000)
+    assert all(10 < len(html.escape(cell).encode()) < 110 for cell in cells)
 
 
 def test_one_solved_user_without_an_opinion_still_gives_a_page_and_pictures(topic, page, tmp_path):
     load(topic, [User("a", opinion=1), Follows(["b"], ["a"])])
     text = page("--figures", tmp_path / "new" / "figures")
-    assert "leaves the mean opinion at 1.0000" in headline(text)
+    assert "would leave average opinion at 1.00" in headline(text)
     assert "Only one side has stubborn users" in text
     assert "fit cannot be judged" in text
     assert imread(tmp_path / "new" / "figures" / "network.png").std() > 0
@@ -155,7 +155,7 @@ def test_a_run_whose_only_target_was_forgotten_says_so(debate, stubborn, page):
     gone = stubborn("optimize", "-k", 1, "--json").json["targets"][0]["id"]
     stubborn("forget", "--user", gone)
     text = page()
-    assert "1 forgotten account" in text
+    assert "No target of run-1 can still be reached" in text
     assert gone not in text
 
 

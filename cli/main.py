@@ -8,6 +8,7 @@ import sys
 import typer
 
 from cli.commands import (
+    accuracy,
     analysis,
     classifier,
     db,
@@ -45,6 +46,7 @@ for module in (
     ingest,
     labels,
     classifier,
+    accuracy,
     analysis,
     trends,
     targets,

@@ -6,7 +6,7 @@ from collections.abc import Mapping
 from graph.options import OPTIONS
 from graph.spelling import ARGUMENTS, Spelling, keyword
 
-_SHORT = {"k": "-k", "c": "-c", "output": "-o"}
+_SHORT = {"k": "-k", "c": "-c", "n": "-n", "output": "-o"}
 _OFF = {option.name: option.off_flag for option in OPTIONS}
 # These are flags of other commands.
 _OWN_ARGUMENTS = {("explain", "user"), ("runs", "run")}

@@ -43,6 +43,11 @@ CALL (u) {
 }
 RETURN id, tweets
 """
+SCORED_AUTHORS = """
+MATCH (u:User) USING INDEX u:User(topic, id)
+WHERE u.topic = $topic AND u.id IS NOT NULL AND u.text_opinion IS NOT NULL
+RETURN u.id, u.text_opinion, u.label IS NOT NULL, u.given_label IS NOT NULL
+"""
 ACCOUNT = """
 MATCH (u:User {topic: $topic, id: $id}) USING INDEX SEEK u:User(topic, id)
 CALL (u) {
@@ -69,6 +74,16 @@ class SampledTweet:
     text: str
     model: str
     opinion: float | None
+
+
+@dataclass(frozen=True, slots=True)
+class ScoredAuthor:
+    """A user's opinion from text, and whether they have a label, and one that the input gave."""
+
+    id: str
+    opinion: float
+    labelled: bool
+    label_is_given: bool
 
 
 @dataclass(frozen=True)
@@ -199,6 +214,11 @@ def tweets_of(
         found = topic.read(TWEETS_OF_AUTHORS, ids=batch, limit=limit, characters=characters)
         for author, tweets in found:
             yield from (SampledTweet(author, *tweet) for tweet in tweets)
+
+
+def scored_authors(topic: Topic) -> Iterator[ScoredAuthor]:
+    """Every user who has an opinion from text."""
+    return (ScoredAuthor(*row) for row in topic.stream(SCORED_AUTHORS))
 
 
 def account(topic: Topic, user_id: str) -> Account:

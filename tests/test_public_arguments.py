@@ -51,6 +51,7 @@ from ingest.formats.options import DateOrder, DecimalMark, Kind, ReadOptions
 from ingest.labels import label, label_from_file
 from ingest.load import load
 from ingest.problems import Rejection
+from ingest.sample import sample
 from ingest.selection import Selection
 from tests.contents import contents, users
 from tests.releases.surface import public_names
@@ -236,6 +237,7 @@ CASES = {
     **field(Training, "from_topic", text("2020")),
     **field(Scoring, "scheduler", text("tcp://127.0.0.1:1")),
     **field(Scoring, "precision", choice(Precision.FLOAT32)),
+    (sample, "output"): (lambda at, v: refusal(sample, at.shared, v), path("users.csv")),
     (evaluate, "path"): (lambda at, v: refusal(evaluate, at.shared, v), path("labels.csv")),
     (targets.optimize, "against"): (
         lambda at, v: picks(targets.optimize(at.shared, 1, against=v)),

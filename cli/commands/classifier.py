@@ -1,11 +1,12 @@
-"""Commands that train, test and run the opinion classifier."""
+"""Commands that train and run the opinion classifier."""
 
 from pathlib import Path
 from typing import Annotated
 
 import typer
 
-from cli.model_card import show_card, show_scores
+from cli.audit_output import show_kept_audits
+from cli.model_card import show_card
 from cli.options import DEFAULT_TOPIC, AsJson, TopicName
 from cli.output import say, show_json, show_next
 from cli.session import opened
@@ -143,25 +144,6 @@ def score(
 
 
 @app.command(rich_help_panel=_PANEL)
-def evaluate(
-    file: Annotated[
-        Path, typer.Argument(metavar="FILE", help="A table of text,label or Tweet,Stance.")
-    ],
-    topic: TopicName = DEFAULT_TOPIC,
-    as_json: AsJson = False,
-) -> None:
-    """Test the topic's classifier on labelled text.
-
-    Example: stubborn evaluate test.csv
-    """
-    result = opened(topic).evaluate(file)
-    if as_json:
-        show_json(result.to_dict())
-    else:
-        show_scores({"texts": result.raw})
-
-
-@app.command(rich_help_panel=_PANEL)
 def distil(
     tweets: Annotated[
         int, typer.Option(metavar="N", help="The most tweets to learn from.")
@@ -195,4 +177,5 @@ def model(topic: TopicName = DEFAULT_TOPIC, as_json: AsJson = False) -> None:
         show_json(card.to_dict())
     else:
         show_card(card.raw)
+        show_kept_audits([kept.raw for kept in (card.audit, card.pooled_audit) if kept], topic)
         say(f"Saved in {card.folder}")

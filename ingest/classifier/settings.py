@@ -16,6 +16,9 @@ DEFAULT_MINUTES = 15.0
 
 FEWEST_TO_DISTIL = 100
 
+DEFAULT_SAMPLE = 200
+DEFAULT_SHEET = "sample.xlsx"
+
 
 class Precision(StrEnum):
     """The numbers that the transformer computes with."""

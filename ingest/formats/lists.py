@@ -1,7 +1,8 @@
 """The small tables that other commands take: labels, labelled text, and lists of accounts."""
 
+import re
 from collections.abc import Callable, Mapping
-from contextlib import ExitStack
+from contextlib import ExitStack, suppress
 from dataclasses import dataclass, replace
 from functools import partial
 from pathlib import Path
@@ -11,8 +12,9 @@ from graph.progress import silent
 from ingest.formats.detection import tables_in
 from ingest.formats.discovery import discover
 from ingest.formats.errors import BadRecord, Damage, FormatError, UnknownHeader
-from ingest.formats.numbers import are_signed, is_label, parse_label
+from ingest.formats.numbers import are_signed, is_label, is_missing, parse_label
 from ingest.formats.options import AS_DETECTED, ReadOptions
+from ingest.formats.sheet import parse_sample_row
 from ingest.formats.stand_ins import name_of
 from ingest.formats.tables import names
 from ingest.formats.tables.grid import Readings, Row
@@ -25,6 +27,9 @@ T = TypeVar("T")
 
 _Columns = Mapping[str, int]
 
+_ID_OR_HANDLE = re.compile(r"\d+|@\S+")
+_ANY_BYTES = ReadOptions(encoding="latin-1")
+
 
 @dataclass(frozen=True)
 class Label:
@@ -32,6 +37,19 @@ class Label:
 
     reference: str
     label: int
+
+
+@dataclass(frozen=True)
+class Judgement:
+    """An account's side, or None for neither or where the cell is `blank`.
+
+    On a sheet from `sample`, `drawn` is the number of users that it was written with.
+    """
+
+    reference: str
+    label: int | None
+    blank: bool
+    drawn: int | None
 
 
 @dataclass(frozen=True)
@@ -77,14 +95,35 @@ class _Shape:
         return len(columns) if all(columns.keys() & either for either in self.needs) else 0
 
 
-_LABELS = _Shape(names.LABELS, ({"id", "handle"}, {"label"}), ("id", "label"))
+_LABELS = _Shape(names.LABELS, ({"id", "handle", "sample_row"}, {"label"}), ("id", "label"))
 _LABELLED_TEXT = _Shape(names.LABELLED_TEXT, ({"text"}, {"label"}), ("text", "label"))
 _ACCOUNTS = _Shape(names.ACCOUNTS, ({"id", "handle"},), ("id", "agent"))
 
 
 def read_labels(path: str | Path, options: ReadOptions = AS_DETECTED) -> Listing[Label]:
     """A table of ids or handles, and labels such as 1 and 0, or pro and anti."""
-    return _read(path, options, _LABELS, _label)
+    return _read_users(path, options, _label)
+
+
+def read_judgements(path: str | Path) -> Listing[Judgement]:
+    """Like `read_labels`, with the rows that take no side or are blank too."""
+    return _read_users(path, AS_DETECTED, _judgement)
+
+
+def lists_users(path: Path) -> bool:
+    """Whether a table of labels is of users, and not of texts. A pipe is taken to hold texts."""
+    if not path.is_file():
+        return False
+    if _is_sheet(path):
+        return True
+    with ExitStack() as stack:
+        tables = _tables(path, AS_DETECTED, stack)
+        if _with_header(tables, _LABELLED_TEXT, AS_DETECTED):
+            return False
+        if _with_header(tables, _LABELS, AS_DETECTED):
+            return True
+        first_column = without_header(tables[0]).values(0) if tables else []
+    return bool(first_column) and all(map(_ID_OR_HANDLE.fullmatch, first_column))
 
 
 def read_labelled_text(
@@ -102,9 +141,41 @@ def read_accounts(path: str | Path, options: ReadOptions = AS_DETECTED) -> list[
     return listing.rows
 
 
+def _is_sheet(path: str | Path) -> bool:
+    with suppress(FormatError), ExitStack() as stack:
+        if Path(path).is_file():
+            found = _with_header(_tables(path, _ANY_BYTES, stack), _LABELS, _ANY_BYTES)
+            return found is not None and "sample_row" in found[1]
+    return False
+
+
+def _read_users(
+    path: str | Path, options: ReadOptions, make: Callable[[_Columns, bool, Row], T | None]
+) -> Listing[T]:
+    try:
+        return _read(path, options, _LABELS, make)
+    except FormatError:
+        if not _is_sheet(path):
+            raise
+    # All that is read of a sheet from `sample` is ASCII, so its code page need not be known.
+    return _read(path, _ANY_BYTES, _LABELS, make)
+
+
 def _label(columns: _Columns, signed: bool, row: Row) -> Label | None:
-    reference, label = account_in(row, columns, "id"), parse_label(row[columns["label"]], signed)
-    return None if label is None else Label(reference, label)
+    judgement = _judgement(columns, signed, row)
+    return None if judgement.label is None else Label(judgement.reference, judgement.label)
+
+
+def _judgement(columns: _Columns, signed: bool, row: Row) -> Judgement:
+    drawn = None
+    if "sample_row" in columns:
+        reference, drawn = parse_sample_row(row[columns["sample_row"]])
+    else:
+        reference = account_in(row, columns, "id")
+    cell = row[columns["label"]]
+    # Stance data sets write NONE for a neutral text, so here that word is no missing value.
+    blank = is_missing(cell) and cell.strip().lower() != "none"
+    return Judgement(reference, parse_label(cell, signed), blank, drawn)
 
 
 def _labelled_text(columns: _Columns, signed: bool, row: Row) -> LabelledText | None:
@@ -134,7 +205,7 @@ def _read(
     name = name_of(path)
     made: list[T | Rejection | None] = []
     with ExitStack() as stack:
-        tables = [t for stream in discover(path, stack) for t in tables_in(stream, options)]
+        tables = _tables(path, options, stack)
         table, columns = _with_header(tables, shape, options) or _bare(name, tables, shape)
         signed = "label" in columns and are_signed(table.whole_column(columns["label"]))
         needed, convert = max(columns.values()) + 1, partial(make, columns, signed)
@@ -152,6 +223,10 @@ def _read(
         neutral=sum(row is None for row in made),
         rejections=[row for row in made if isinstance(row, Rejection)],
     )
+
+
+def _tables(path: str | Path, options: ReadOptions, stack: ExitStack) -> list[Readings]:
+    return [table for stream in discover(path, stack) for table in tables_in(stream, options)]
 
 
 def _with_header(

@@ -22,7 +22,9 @@ _LABELS = {
     **dict.fromkeys(("pro", "favor", "favour", "for", "support", "positive", "+1"), 1),
     **dict.fromkeys(("anti", "against", "con", "contra", "oppose", "negative"), 0),
 }
-_NEUTRAL = frozenset({"neutral", "neither", "unknown", "unrelated", "0.5", "0,5"})
+_NEUTRAL = frozenset(
+    {"neutral", "neither", "unclear", "unsure", "unknown", "unrelated", "?", "0.5", "0,5"}
+)
 _PLAIN = re.compile(r"[0-9]{1,20}(?:\.[0-9]+)?")
 _ZERO_FRACTION = re.compile(r"(?<=\d)[.,]0+$")
 _SPACING = re.compile(r"(?<=\d)[ '’](?=\d{3})")
@@ -111,7 +113,9 @@ def parse_label(text: str, signed: bool = False) -> int | None:
 
 
 def _word(text: str) -> str:
-    return _ZERO_FRACTION.sub("", text.strip().lower())
+    word = _ZERO_FRACTION.sub("", unicodedata.normalize("NFKC", text).strip().lower())
+    # Phones and autocorrection end a typed word with a full stop.
+    return word.removesuffix(".") or word
 
 
 def _number(text: str, mark: DecimalMark | None, what: str) -> float | None:

@@ -7,6 +7,7 @@ for what it does not use.
 from typing import TYPE_CHECKING, Any
 
 from stubborn.mistakes import no_attribute
+from stubborn.topic.accuracy import Accuracy
 from stubborn.topic.analysis import Analysis
 from stubborn.topic.automation import Automation
 from stubborn.topic.data import Data
@@ -18,7 +19,7 @@ from stubborn.topic.targets import Targets
 from stubborn.topic.trends import Trends
 
 
-class Topic(Data, Opinions, Analysis, Trends, Targets, Sharing, Automation, Management):
+class Topic(Data, Opinions, Accuracy, Analysis, Trends, Targets, Sharing, Automation, Management):
     """A topic, with a method for every command. `stubborn.open` makes one.
 
     A method has its command's name, and its keywords are the flags' names, with `_` for `-` and

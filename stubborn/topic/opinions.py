@@ -25,7 +25,6 @@ from stubborn.topic.session import Session
 if TYPE_CHECKING:
     from graph.topic import Topic
     from ingest.classifier.card import ModelCard
-    from ingest.classifier.evaluation import Evaluation
     from ingest.classifier.scoring import Scored
     from ingest.explanation import Explanation
     from ingest.labels import Labelling
@@ -208,39 +207,6 @@ class Opinions(Session):
             return Result("score", score(topic, settings, progress))
 
     @command
-    def evaluate(self, file: AnyTable) -> Result[Evaluation]:
-        """Test the topic's classifier on labelled text. Nothing is stored.
-
-        Parameters
-        ----------
-        file : path or DataFrame
-            A table of `text` and `label`, or of `Tweet` and `Stance`.
-
-        Returns
-        -------
-        Result
-            `accuracy`, its 95% `interval`, `macro_f1` and `calibration_error`.
-
-        Raises
-        ------
-        StubbornError
-            If the topic has no classifier, or the table no labelled text.
-
-        Examples
-        --------
-        >>> import pandas as pd
-        >>> import stubborn
-        >>> texts = pd.DataFrame({"text": ["#CarFreeCentre", "#KeepRoadsOpen"], "label": [1, 0]})
-        >>> stubborn.open("demo").evaluate(texts).texts
-        2
-        """
-        from ingest.classifier.evaluation import evaluate
-        from ingest.memory import as_file
-
-        with as_file(file, "file") as path, self._connected() as (topic, progress):
-            return Result("evaluate", evaluate(topic, path, progress))
-
-    @command
     def distil(
         self,
         *,
@@ -294,7 +260,8 @@ class Opinions(Session):
         Returns
         -------
         Result
-            The card that `train` gave. Its `folder` is where the model is saved.
+            The card that `train` gave. Its `folder` is where the model is saved. `audit` and
+            `pooled_audit` are what `evaluate` last found of it on labelled users, or None.
 
         Raises
         ------
@@ -365,6 +332,12 @@ class Opinions(Session):
 
 
 def _card_result(title: str, topic: Topic, card: ModelCard) -> Result[ModelCard]:
+    from ingest.classifier.audit import latest_audit
     from ingest.classifier.store import model_folder
 
-    return Result(title, card, document_of(card) | {"folder": model_folder(topic, card.id)})
+    beside = {
+        "folder": model_folder(topic, card.id),
+        "audit": latest_audit(topic),
+        "pooled_audit": latest_audit(topic, pooled=True),
+    }
+    return Result(title, card, document_of(card) | beside)

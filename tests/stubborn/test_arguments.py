@@ -79,6 +79,7 @@ CASES = {
         {},
         {"scheduler": text("tcp://127.0.0.1:1"), "precision": choice(Precision.AUTO)},
     ),
+    "Topic.sample": ({}, {"output": path("sheet.csv")}),
     "Topic.evaluate": ({}, {"file": path("labels.csv")}),
     "Topic.explain": ({"user": "12"}, {"user": text("12"), "run": text("1")}),
     "Topic.diff": ({"first": "1", "second": "1"}, {"first": text("1"), "second": text("1")}),
@@ -122,7 +123,7 @@ LATE = {"since": "2999-03-01", "until": "2999-03-01"}
 ANALYSES = [
     f"Topic.{name}"
     for name, method in inspect.getmembers(stubborn.Topic, inspect.isfunction)
-    if "pooled" in inspect.signature(method).parameters
+    if "stubborn_share" in inspect.signature(method).parameters
 ]
 BOUND = library.Spellings([date(2999, 3, 1), "2999-03-01"], nonsense="soon")
 TRIALS = [

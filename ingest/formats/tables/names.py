@@ -135,6 +135,7 @@ LABELS: Names = {
     "id": USERS["id"],
     "handle": _HANDLE,
     "label": _names("label stance side class opinion"),
+    "sample_row": _names("sample_row"),
 }
 LABELLED_TEXT: Names = {
     "text": _TEXT + _names("sentence"),

@@ -1,4 +1,5 @@
 PYTHON ?= python3
+WORKERS ?= 2
 BIN := .venv/bin
 
 .PHONY: install demo test lint wheel bench reference
@@ -8,8 +9,11 @@ install: .venv/.classify
 demo: install
 	$(BIN)/stubborn demo
 
+# Each worker takes a file at a time, and has its own home and server. Idle threads must sleep, or
+# they would spin on the core that the other worker needs.
 test: .venv/.test
-	$(BIN)/python -m pytest
+	OMP_WAIT_POLICY=PASSIVE $(BIN)/python -m pytest --numprocesses=$(WORKERS) \
+		--dist=loadscope --no-loadscope-reorder
 
 lint: .venv/.test .venv/.lint
 	$(BIN)/ruff check .

@@ -19,12 +19,21 @@ settings.register_profile("seeded", derandomize=True, deadline=None, database=No
 settings.load_profile("seeded")
 
 DOWNLOAD_SETTINGS = {"STUBBORN_CACHE", "STUBBORN_JARS", "STUBBORN_MAVEN_MIRROR"}
+LONGEST = ("tests/graph/server/", "tests/test_docstring_examples.py")
 
 
 @pytest.hookimpl(trylast=True)
 def pytest_collection_modifyitems(items):
-    """Tests that leave the server stopped run last."""
-    items.sort(key=lambda item: "stopped_server" in item.fixturenames)
+    """Tests that leave the server stopped run last, and the longest files first.
+
+    A long file at the end would keep one worker busy while the others have nothing to do.
+    """
+    items.sort(
+        key=lambda item: (
+            "stopped_server" in item.fixturenames,
+            not item.nodeid.startswith(LONGEST),
+        )
+    )
 
 
 @pytest.fixture(scope="session", autouse=True)

@@ -135,6 +135,9 @@ def test_the_example_holds(docstring, topics_for):
     run(docstring)
 
 
-@pytest.mark.parametrize("docstring", STOPPING, ids=lambda docstring: docstring.name)
-def test_the_example_holds_with_the_server_stopped(docstring, stopped_server):
-    run(docstring)
+class TestWithTheServerStopped:
+    """In a class, these are handed to a worker apart from the rest of the file, and last."""
+
+    @pytest.mark.parametrize("docstring", STOPPING, ids=lambda docstring: docstring.name)
+    def test_the_example_holds(self, docstring, stopped_server):
+        run(docstring)

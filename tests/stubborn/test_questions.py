@@ -1,6 +1,7 @@
 """Why this target, who moves, and what changed: each under its result's own settings."""
 
 from dataclasses import fields
+from datetime import UTC, datetime
 
 import networkx as nx
 import pandas as pd
@@ -9,7 +10,7 @@ import pytest
 import stubborn as front_door
 from analytics.study.differences import differences
 from graph.options import OPTIONS
-from graph.records import Follows
+from graph.records import Follows, Tweet, User
 from graph.runs import Outcome, Target
 from ingest.load import load
 from tests import small_debate
@@ -177,6 +178,31 @@ def test_exported_targets_have_the_values_of_their_own_run(debate, exported):
     assert list(targets["hic"]) == pytest.approx(hic)
     marks = targets[["run_settings", "equilibrium_settings", "hic_settings"]]
     assert (set(targets["role"]), set(marks.to_numpy().flat)) == ({"solved"}, {"defaults"})
+
+
+def test_a_run_on_some_days_is_explained_and_exported_on_those_days(door, topic, tmp_path):
+    tweets = [
+        Tweet(str(day), "c", "text", datetime(2024, 3, day, tzinfo=UTC), opinion=opinion)
+        for day, opinion in ((1, 0.2), (4, 0.6))
+    ]
+    ends = [User("a", rate=1, opinion=0), User("b", rate=1, opinion=1)]
+    load(topic, [*ends, *tweets, Follows(["c", "c"], ["a", "b"])])
+    door.optimize(1, since="2024-03-04", resistance=0.5)
+    why = door.explain("c", run=1)
+    assert (why.account.opinion, why.own_opinion, why.before) == pytest.approx((0.4, 0.6, 0.55))
+    door.export(tmp_path / "targets.csv", "targets")
+    [row] = pd.read_csv(tmp_path / "targets.csv").itertuples()
+    assert (row.rate, row.opinion, row.equilibrium) == pytest.approx((1, 0.6, 0.55))
+    assert row.run_settings == "resistance=0.5, since=2024-03-04"
+
+    load(topic, [User("c", stubborn=True), User("d", rate=1, opinion=0.5), Follows(["d"], ["c"])])
+    later = door.explain("c", run=1)
+    assert (later.stale, later.target, later.role, len(later.reasons)) == (
+        True,
+        True,
+        "stubborn",
+        0,
+    )
 
 
 def test_stored_values_are_marked_with_their_settings(debate, topic, exported, tmp_path, caplog):

@@ -10,7 +10,6 @@ from typing import Any
 
 import numpy as np
 from pydantic import TypeAdapter
-from scipy import stats
 
 from graph.audits import save_audit, stored_audit
 from graph.derived import refresh_derived
@@ -235,6 +234,8 @@ def _scores(opinions: Floats, labels: Integers) -> UserScores:
 
 def _beyond_chance(given: int, sampled: int, everyone: Mapping[str, ScoredAuthor]) -> bool:
     """Whether more of the sample have a given label than a random draw would catch."""
+    from scipy import stats
+
     in_all = sum(user.label_is_given for user in everyone.values())
     return bool(stats.hypergeom.sf(given - 1, len(everyone), in_all, sampled) < _BEYOND_CHANCE)
 

@@ -3,7 +3,6 @@
 from dataclasses import dataclass
 
 import numpy as np
-from scipy import optimize, stats
 
 from ingest.classifier.examples import Floats, Integers
 
@@ -40,6 +39,8 @@ def auc(opinions: Floats, labels: Integers) -> Estimate | None:
     Wilson's does, so it does not vanish at 1. The variance is Hanley and McNeil's, made symmetric
     in the two sides as Newcombe's is.
     """
+    from scipy import optimize, stats
+
     pro, anti = opinions[labels == 1], opinions[labels == 0]
     if not (pairs := len(pro) * len(anti)):
         return None

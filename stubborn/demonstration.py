@@ -14,6 +14,7 @@ from graph.inventory import status
 from graph.lookup import find_users
 from graph.progress import Progress, silent
 from graph.runs import Run
+from graph.sides import Sides, name_sides, sides
 from graph.spelling import setting
 from graph.topic import Topic
 from ingest import debate
@@ -27,6 +28,7 @@ from stubborn.report.page import report
 _log = logging.getLogger(__name__)
 
 _TARGETS = 10
+_SIDES = Sides("Car-free centre", "Open roads")
 _TRAINING = Training(encoder=SCRATCH)
 
 
@@ -88,6 +90,8 @@ def demo(
         loaded.follows,
     )
 
+    if sides(topic) == Sides():
+        name_sides(topic, _SIDES)
     labels = label(topic, debate.PRO_KEYWORDS, debate.ANTI_KEYWORDS, progress)
     _log.info("label: profiles mark %d users as pro and %d as anti.", labels.pro, labels.anti)
     if not is_current(topic, _TRAINING):

@@ -106,6 +106,7 @@ def overview(
     central = centrality(study.model, _MOST_CENTRAL, progress)
     featured = feature(topic, study, own, goal, progress)
     renewal = Renewal(topic, study, featured.run, progress)
+    effect = renewal.effect()
 
     def shown(one: Run) -> Shown[Run]:
         others = goal_differences(goal_of(one), goal_of(featured.run))
@@ -121,8 +122,8 @@ def overview(
         list(map(shown, stored)),
         renewal.comparisons(),
         renewal.sensitivity(),
-        renewal.effect(),
-        renewal.effect_sensitivity(),
+        effect,
+        renewal.effect_sensitivity(effect),
         renewal.marked(Removals),
         renewal.marked(Trajectory),
         renewal.marked(Trend),

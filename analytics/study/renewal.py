@@ -102,10 +102,11 @@ class Renewal:
         )
         return replace(shown, result=ranged)
 
-    def effect_sensitivity(self) -> Shown[EffectSensitivity] | None:
+    def effect_sensitivity(self, effect: Shown[Effect] | None) -> Shown[EffectSensitivity] | None:
         """A stored one does not list its accounts, so only that of the bots can be renewed."""
         shown = self.marked(EffectSensitivity)
-        if shown and shown.result.bots and self._is_small and self._bots():
+        subject = shown or effect
+        if subject and subject.result.bots and self._is_small and self._bots():
             return _renewed(shown, self._vary_effect)
         return shown
 

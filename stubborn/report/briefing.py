@@ -1,5 +1,6 @@
 """The first screen: the finding in plain words, and how far it can be trusted."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 from enum import IntEnum
 
@@ -8,9 +9,11 @@ from analytics.fit import CLEARLY_BETTER
 from analytics.state import ERROR_LIMIT
 from analytics.study.overview import Overview
 from analytics.study.reasons import Reason
-from analytics.study.results import Effect
+from analytics.study.results import Effect, EffectSensitivity
 from analytics.study.scope import goal_of
+from analytics.study.shown import Shown
 from analytics.targeting.reasons import THIN_BELOW
+from analytics.variations import Variation
 from graph.runs import Run
 from stubborn.report.digits import Estimate, brief, opinion
 from stubborn.report.naming import Naming
@@ -63,7 +66,7 @@ def briefing(found: Overview, naming: Naming) -> Briefing:
     checks = [_fit(found), _coverage(found)]
     checks += [_thinness(found), _robustness(found)]
     if found.effect and not found.effect.standing.apart:
-        checks.append(_effect(found.effect.result, naming))
+        checks.append(_effect(found.effect.result, found.effect_sensitivity, naming))
     doubts = [(check.level, check.doubt) for check in checks if check.doubt]
     if found.study.basis.unfinished_loads:
         doubts.append((Level.POOR, "the data is only partly loaded"))
@@ -131,7 +134,7 @@ def against_placebo(effect: Effect) -> str:
         return f"{span} Too few other accounts exist for a placebo."
     (low, high), (least, most) = effect.interval, effect.placebo
     if low > most or high < least:
-        return f"{span} That stands clear of what as many similar accounts do."
+        return f"{span} As many similar accounts would not do that."
     return f"{span} As many similar accounts could do the same."
 
 
@@ -219,7 +222,7 @@ def _robustness(found: Overview) -> Check:
         detail = "No test has this page’s targets, settings and data."
         return Check("robustness", question, "Not tested", detail, Level.NOTE)
     study = shown.result
-    tried = [one for one in study.variations if one.kind != "sub-network"]
+    tried = _settings(study.variations)
     kept = [one.retained for one in tried if one.retained is not None]
     if not kept:
         detail = "They could not be compared under any other setting."
@@ -235,16 +238,30 @@ def _robustness(found: Overview) -> Check:
         for one in tried
         if one.kind != "agent-rate" and one.after is not None and one.before is not None
     ]
-    low, high = (Estimate(pick(gains), whole=counts).text() for pick in (min, max))
-    if low != high:
-        detail += f" The change runs from {low} to {high}."
+    if span := _span(gains, counts):
+        detail += f" The change runs from {span}."
     if study.fragile or lost:
         doubt = "it depends on the settings"
         return Check("robustness", question, "Not under all", detail, Level.DOUBTFUL, doubt)
     return Check("robustness", question, "Yes", detail, Level.GOOD)
 
 
-def _effect(effect: Effect, naming: Naming) -> Check:
-    question = f"What shift comes from the {assessed(effect)}?"
-    answer = effect_finding(effect, naming)
-    return Check("impact", question, answer, against_placebo(effect), Level.NOTE)
+def _effect(effect: Effect, varied: Shown[EffectSensitivity] | None, naming: Naming) -> Check:
+    question, detail = f"What shift comes from the {assessed(effect)}?", against_placebo(effect)
+    # Only by the bots' flag is a stored study known to be of the same accounts.
+    if varied and effect.bots and varied.result.bots and not varied.standing.apart:
+        shifts = [one.effect for one in _settings(varied.result.variations)]
+        if span := _span([varied.result.effect, *shifts]):
+            detail += f" By setting, it runs from {span}."
+    return Check("impact", question, effect_finding(effect, naming), detail, Level.NOTE)
+
+
+def _settings(variations: Iterable[Variation]) -> list[Variation]:
+    return [one for one in variations if one.kind != "sub-network"]
+
+
+def _span(values: Iterable[float | None], whole: bool = False) -> str:
+    """The lowest and the highest, or nothing where they read the same."""
+    known = [value for value in values if value is not None]
+    low, high = (Estimate(pick(known), whole=whole).text() for pick in (min, max))
+    return "" if low == high else f"{low} to {high}"

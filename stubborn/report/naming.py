@@ -1,7 +1,7 @@
 """The one way by which an account's id, handle or name, or a side's name, reaches the report."""
 
 import html
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 
 from graph.sides import Sides
@@ -28,6 +28,10 @@ class Naming:
         """The handle where it may be shown, or else the id."""
         shown_id, shown_handle, _ = self.cells(account, handle)
         return shown_handle or shown_id
+
+    def labels(self, accounts: Iterable[str]) -> list[str]:
+        """Sorted as they are shown, since the order of the ids would help to undo pseudonyms."""
+        return sorted(map(self.label, accounts))
 
     def side(self, opinion: float) -> str:
         """The side at opinion 1 for a value above 0, and else that at opinion 0."""

@@ -3,6 +3,7 @@
 import logging
 from dataclasses import dataclass
 from datetime import UTC, datetime
+from functools import cache
 from pathlib import Path
 
 import jinja2
@@ -150,7 +151,9 @@ def _charts(topic: Topic, found: Overview, naming: Naming) -> list[Chart]:
     return [chart for chart in charts if chart]
 
 
-def _render(topic_name: str, found: Overview, charts: list[Chart], naming: Naming) -> str:
+@cache
+def _template() -> jinja2.Template:
+    """Compiled once, for a job that writes a page after each run."""
     environment = jinja2.Environment(
         loader=jinja2.PackageLoader("stubborn.report"),
         autoescape=True,
@@ -160,15 +163,17 @@ def _render(topic_name: str, found: Overview, charts: list[Chart], naming: Namin
     )
     environment.policies["json.dumps_kwargs"] = {"ensure_ascii": False, "separators": (",", ":")}
     environment.filters.update(grouped="{:,}".format, opinion=digits.opinion, brief=digits.brief)
-    environment.globals.update(
+    return environment.get_template("page.html")
+
+
+def _render(topic_name: str, found: Overview, charts: list[Chart], naming: Naming) -> str:
+    return _template().render(
         found=found,
         charts={chart.name: chart for chart in charts},
         naming=naming,
         words=wording,
         marks=marks,
         tables=tables,
-    )
-    return environment.get_template("page.html").render(
         topic=topic_name,
         made=datetime.now(UTC),
         goal=goal_of(found.run),

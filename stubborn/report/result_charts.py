@@ -56,7 +56,7 @@ def densities(shown: Shown[Run], naming: Naming) -> Chart:
         series.append(
             Series("Threshold", Mark.LINE, [goal.threshold] * 2, [0, height], INK, width=1)
         )
-    axes = Axis(f"Opinion: {naming.scale()}"), Axis("Density of users")
+    axes = Axis(f"Opinion\n{naming.scale()}"), Axis("Density of users")
     title = f"Opinions before and after targets that {wording.aim(goal).lower()}"
     return Chart(f"density-{goal.objective}", titled(title, shown.standing), series, axes)
 

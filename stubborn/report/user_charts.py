@@ -42,7 +42,7 @@ class UserCharts:
             "equilibrium",
             "The model’s opinions against users’ own",
             [diagonal, *self._scatter(_sample(known), own, self._found.opinions)],
-            (Axis(f"Own: {self._naming.scale()}"), Axis("The model’s opinion")),
+            (Axis(f"Own opinion\n{self._naming.scale()}"), Axis("The model’s opinion")),
         )
 
     def centrality(self) -> Iterator[Chart]:

@@ -65,7 +65,7 @@ def column(page, heading):
 
 def test_every_chart_is_drawn(page):
     charts = page.locator(".chart").all()
-    assert len(charts) == 13
+    assert len(charts) == 14
     assert all(chart.locator(".scatterlayer path").count() for chart in charts)
     expect(page.locator("#chart-network .scatterlayer .point")).to_have_count(40)
 

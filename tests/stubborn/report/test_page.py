@@ -100,7 +100,7 @@ def test_every_stale_result_is_computed_again_or_marked(debate, stubborn, page):
     text = page()
     assert "Simulated opinions against the equilibrium (stale)" in titles(text)
     marked = {name for name, words in sections(text).items() if "Stale." in words}
-    assert marked == {"finding", "opinions", "robustness", "impact", "simulation"}
+    assert marked == {"finding", "methods", "robustness", "impact", "simulation"}
     renewed = {name for name, words in sections(text).items() if "is of older data" in words}
     assert renewed == {"impact", "methods"}
 

@@ -77,7 +77,7 @@ def briefing(found: Overview, naming: Naming) -> Briefing:
     level = max((level for level, _ in doubts), default=Level.GOOD)
     worst = [doubt for each, doubt in doubts if each is level][:2]
     opening = "Do not rely on this" if level is Level.POOR else "Treat it with care"
-    verdict = f"{opening}: {', and '.join(worst)}." if worst else "No check speaks against it."
+    verdict = f"{opening}: {', and '.join(worst)}." if worst else "No check raises serious doubt."
     return Briefing(headline(run, naming), change, level, verdict, checks)
 
 

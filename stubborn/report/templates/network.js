@@ -41,28 +41,23 @@ function searchable(text) {
   return text.trim().toLowerCase().replace(/^@/, "");
 }
 
-// The account's ring and its lines, as two traces above the others.
+// Marks an account by a ring above the others, and by its lines below them.
 function highlighter(chart) {
-  const lines = chart.data[0];
-  const plain = { type: "scatter", x: [], y: [], hoverinfo: "skip", showlegend: false };
-  const ring = { symbol: "circle-open", color: "black", line: { width: 3 } };
-  Plotly.addTraces(chart, [
-    { ...plain, mode: "lines", line: { color: "black", width: 1.2 } },
-    { ...plain, mode: "markers", marker: ring, name: "found" },
-  ]);
+  const { x: xs, y: ys } = chart.data[0];
+  const marker = { symbol: "circle-open", color: "black", line: { width: 3 } };
+  Plotly.addTraces(chart, { mode: "markers", marker, x: [], y: [], hoverinfo: "skip", showlegend: false });
   return (account) => {
     const [x, y] = account?.place ?? [];
-    const own = [];
+    let path = "";
     // Each line is two ends and a gap.
-    for (let i = 0; i < lines.x.length; i += 3) {
-      if ([i, i + 1].some((end) => lines.x[end] === x && lines.y[end] === y)) own.push(i, i + 1, i + 2);
+    for (let i = 0; i < xs.length; i += 3) {
+      if ([i, i + 1].some((end) => xs[end] === x && ys[end] === y)) {
+        path += `M${xs[i]},${ys[i]}L${xs[i + 1]},${ys[i + 1]}`;
+      }
     }
-    const update = {
-      x: [own.map((i) => lines.x[i]), account ? [x] : []],
-      y: [own.map((i) => lines.y[i]), account ? [y] : []],
-      "marker.size": (account?.size ?? 0) + 16,
-    };
-    Plotly.restyle(chart, update, [chart.data.length - 2, chart.data.length - 1]);
+    const ring = { x: [account ? [x] : []], y: [account ? [y] : []], "marker.size": (account?.size ?? 0) + 16 };
+    const shapes = path ? [{ type: "path", path, layer: "below", line: { color: "black", width: 1.2 } }] : [];
+    Plotly.update(chart, ring, { shapes }, chart.data.length - 1);
     if (account && chart.layout.dragmode) reframe(chart, 1, (_, axis) => account.place[axis]);
   };
 }

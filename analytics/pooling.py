@@ -12,6 +12,11 @@ _LABELLED = 3.0
 _GROWTH = 0.25
 # An account with few followers says little about them, as if it had this many neutral ones too.
 _NEUTRAL_FOLLOWERS = 2
+# The weight of an account's own log-odds, beside the mean of its followers'.
+_ITSELF = 0.4
+# In a lopsided debate most company leans one way, which says less. This share of the mean is
+# taken off. All of it would push the larger side towards the middle.
+_CENTRING = 0.25
 
 
 def pool(
@@ -28,9 +33,13 @@ def pool(
     labelled = ~np.isnan(labels) & ~given
     own[labelled] = _LABELLED * (2 * labels[labelled] - 1)
 
+    evidence = own - _CENTRING * own.mean() if len(own) else own
     followers = np.ones(len(own)) @ company
     weights = (followers > 1) / (followers - 1 + _NEUTRAL_FOLLOWERS)
+    says, speaks = weights * (evidence @ company), followers > 1
+    says[: len(own)] += _ITSELF * evidence
+    speaks[: len(own)] = True
     # Each account speaks through its other followers, so the user's own part is taken out again.
-    others = company @ (weights * (own @ company)) - own * (company @ weights)
-    accounts = company @ (followers > 1).astype(float)
+    others = company @ says - evidence * (company @ weights)
+    accounts = company @ speaks.astype(float)
     return np.where(given, opinions, expit(own + others / np.sqrt(accounts.clip(min=1))))

@@ -10,7 +10,7 @@ from stubborn import run_wording, wording
 
 if TYPE_CHECKING:
     from graph.basis import Basis
-    from graph.runs import Run
+    from graph.runs import Run, Target
 
 
 def show_accounts(
@@ -54,7 +54,7 @@ def show_run(run: Run) -> None:
                 t.helps,
                 t.chosen if t.chosen is None else wording.percent(t.chosen),
                 None if t.listed is None else f"{t.follows:,}/{t.listed:,}",
-                f"{wording.percent(t.retained)} left" if t.thin else None,
+                _thinness(t),
             )
             for t in run.targets
         ),
@@ -102,3 +102,9 @@ def show_runs(runs: Sequence[Run]) -> None:
             for run in runs
         ),
     )
+
+
+def _thinness(target: Target) -> str | None:
+    if not target.thin:
+        return None
+    return f"{wording.percent(target.retained)} left" if target.listed else "no follows"

@@ -55,9 +55,9 @@ def thin_targets(run: Run) -> list[str]:
     if not (thin := sum(bool(target.thin) for target in run.targets)):
         return []
     return [
-        f"Thin data for {thin:,} of {counted(len(run.targets), 'target')}: less than half of "
-        f"their effect would be left if {_MISSING}. They may look easy to sway only because the "
-        "data covers few of the accounts that they follow."
+        f"Thin data for {thin:,} of {counted(len(run.targets), 'target')}: none of their follows "
+        f"is known, or less than half of their effect would be left if {_MISSING}. They may look "
+        "easy to sway only because the data covers few of the accounts that they follow."
     ]
 
 
@@ -119,4 +119,6 @@ def _reason(reason: Reason) -> list[str]:
     if reason.listed > reason.follows:
         share = "Thin data: only " * reason.thin + percent(reason.retained)
         lines.append(f"{share} of that effect would be left if {_MISSING}.")
+    elif reason.thin:
+        lines.append("Thin data: none of their follows is known, so their sway is a guess.")
     return lines

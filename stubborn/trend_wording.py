@@ -13,16 +13,14 @@ if TYPE_CHECKING:
 def trend_findings(found: Trend) -> list[str]:
     """How far the mean moves between periods, and the bots' effect if there is one."""
     solved = [period for period in found.periods if period.mean is not None]
-    if not solved:
-        return [f"No {found.every} has an equilibrium."]
+    if not (solved := [period for period in solved if not period.one_sided]):
+        return [f"No {found.every} has an equilibrium between two sides."]
     ranges = {
         "the mean opinion": [period.mean for period in solved],
         "the solved users' own": [period.own_mean for period in solved],
     }
     spans = (f"{name} {span}" for name, values in ranges.items() if (span := _span(values)))
-    lines = [
-        f"Over {counted(len(solved), found.every)} with an equilibrium, {', and '.join(spans)}."
-    ]
+    lines = [f"Over {counted(len(solved), found.every)} with two sides, {', and '.join(spans)}."]
     if effect := _span([period.bot_effect for period in solved], signed=True):
         lines.append(f"The flagged bots' effect on the mean {effect}.")
     return lines

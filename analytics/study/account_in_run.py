@@ -80,7 +80,7 @@ def account_in_run(
     found = replace(
         found,
         role=_role(model, user),
-        own_opinion=_known(network.opinions[user]),
+        own_opinion=_known(network.own_opinions[user]),
         before=_known(before[user]),
         after=_known(after[user]),
         follows=int(model.heard.counts[user]),

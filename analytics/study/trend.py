@@ -166,11 +166,7 @@ class _Series:
         if scope.pooled:
             network = tally.company().applied_to(network)
         stubborn = choose_stubborn(network, scope.rule, not scope.resistance, quiet=True)
-        model = assemble(network, scope.rule, stubborn, scope.resistance)
-        if model.one_sided:
-            # Its mean would pass for a swing of opinion.
-            raise NoEquilibriumError(model.warnings[0])
-        return model
+        return assemble(network, scope.rule, stubborn, scope.resistance)
 
     def _measured(self, period: Period, model: Model, snapshot: Snapshot, with_fit: bool) -> Period:
         opinions, effect = model.state.opinions, None
@@ -187,6 +183,7 @@ class _Series:
             stubborn=int(model.stubborn.sum()),
             solved=model.system.size,
             unreachable=int(model.unreachable.sum()),
+            one_sided=model.one_sided,
             bot_effect=effect,
             fitted=found.fitted,
             correlation=found.correlation,

@@ -23,7 +23,8 @@ class Hearing:
     """Whom a target hears. `follows` and `followers` count covered users, and `listed` all.
 
     `retained` is the share of the pick's effect that would be left if the listed accounts that are
-    not covered posted at a typical rate, and held the target's own opinion.
+    not covered posted at a typical rate, and held the target's own opinion. A target with no
+    list at all, whom only resistance lets be solved, is `thin` too.
     """
 
     follows: int
@@ -68,7 +69,8 @@ def hearing(model: Model, target: Target, rate: float, listed: int, typical: flo
         added = max((total - own + added) / (1 - model.resistance) - total, 0)
     retained = float(1 / (1 + added * target.sway / rate))
     followers = int(network.followers[user])
-    return Hearing(follows, listed, followers, target.attention, retained, retained < THIN_BELOW)
+    thin = retained < THIN_BELOW or not listed
+    return Hearing(follows, listed, followers, target.attention, retained, thin)
 
 
 def steps(

@@ -41,7 +41,7 @@ def trend(
         ["From", "Tweets", "Users", "Solved", "Own mean", "Mean", "Variance", "Bots' effect"],
         (
             (
-                period.start + " *" * period.partial,
+                period.start + " *" * period.partial + " !" * period.one_sided,
                 *(period.tweets, period.users, period.solved),
                 *map(_shown, (period.own_mean, period.mean, period.variance)),
                 _shown(period.bot_effect, signed=True),
@@ -51,6 +51,8 @@ def trend(
     )
     if any(period.partial for period in found.periods):
         say(f"* Only a part of this {found.every} is covered.")
+    if any(period.one_sided for period in found.periods):
+        say("! Only one side has stubborn users, and everyone ends there: no swing of opinion.")
     for reason in dict.fromkeys(period.reason for period in found.periods if period.reason):
         starts = [period.start for period in found.periods if period.reason == reason]
         more = f" and {len(starts) - 1:,} more" * (len(starts) > 1)

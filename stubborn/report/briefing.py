@@ -8,7 +8,6 @@ from analytics.choices import DEFAULT_THRESHOLD, Goal, Objective
 from analytics.fit import CLEARLY_BETTER
 from analytics.state import ERROR_LIMIT
 from analytics.study.overview import Overview
-from analytics.study.reasons import Reason
 from analytics.study.results import Effect, EffectSensitivity
 from analytics.study.scope import goal_of
 from analytics.study.shown import Shown
@@ -193,15 +192,10 @@ def _share(part: float, whole: float) -> str:
     return percent(part / whole) if 100 * part >= whole else f"{brief(100 * part / whole)}%"
 
 
-def rests_on_little(reason: Reason) -> bool:
-    """Whether the data holds too few of a target's follows, or no list of them at all."""
-    return reason.thin or not reason.listed
-
-
 def _thinness(found: Overview) -> Check:
     reasons, question = found.featured.reasons.values(), "Is there enough data on the targets?"
     listed = f"the {'first ' * (len(reasons) < len(found.run.targets))}{len(reasons):,}"
-    if not (thin := sum(map(rests_on_little, reasons))):
+    if not (thin := sum(reason.thin for reason in reasons)):
         detail = f"For each of {listed}, enough of their known follows are covered."
         return Check("targets", question, "Yes", detail, Level.GOOD)
     detail = f"{thin:,} may look easy to sway only because the data holds few of their follows."

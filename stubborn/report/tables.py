@@ -15,7 +15,6 @@ from analytics.study.shown import Shown
 from analytics.study.trend_results import Trend
 from graph.runs import Run
 from stubborn.report import marks
-from stubborn.report.briefing import rests_on_little
 from stubborn.report.digits import brief, opinion
 from stubborn.report.naming import Naming
 from stubborn.wording import aim, moment, percent, picks_again
@@ -80,7 +79,7 @@ def targets(found: Overview, naming: Naming) -> Table:
         reason = found.featured.reasons[target.rank]
         is_bot = found.study.bots[found.study.model.network.position_of[target.id]]
         flags = {
-            "thin data": rests_on_little(reason),
+            "thin data": reason.thin,
             "bot": is_bot,
             "does not help": not target.helps,
         }
@@ -203,7 +202,7 @@ def periods(trend: Trend) -> Table:
                 _opinion(one.mean),
                 _brief(one.variance),
                 "" if one.bot_effect is None else _brief(one.bot_effect, signed=True),
-                one.reason or "partial" * one.partial,
+                one.reason or "one side only" * one.one_sided or "partial" * one.partial,
             ]
             for one in reversed(trend.periods)
         ),

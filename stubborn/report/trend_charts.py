@@ -20,7 +20,12 @@ _MOST_LARGE_MARKERS = 40
 
 def trend_charts(shown: Shown[Trend], naming: Naming) -> Iterator[Chart]:
     """A period with no figure breaks its line, and a line with no figure is left out."""
-    every, periods = shown.result.every, shown.result.periods
+    every = shown.result.every
+    # Drawn, the mean of a period with one side would pass for a swing of opinion.
+    periods = [
+        replace(period, mean=None, bot_effect=None) if period.one_sided else period
+        for period in shown.result.periods
+    ]
     time = Axis(f"First day of the {every}" if every != "day" else "Day", dates=True)
     own = _line("What users wrote", periods, "own_mean", GREY, Shape.SQUARE)
     model = _line("Where the model settles", periods, "mean", BLUE, Shape.CIRCLE)

@@ -82,3 +82,10 @@ def test_a_run_holds_the_mean_count_and_variance_whatever_its_objective(debate):
         opinions = np.array(list(dense_equilibrium(agents).values()))
         found = [getattr(outcome, f"{name}_{moment}") for name in ("mean", "above", "variance")]
         assert found == pytest.approx([opinions.mean(), (opinions > 0.6).sum(), opinions.var()])
+
+
+def test_a_target_with_no_known_follow_is_thin(topic):
+    users = [User(name, rate=1, opinion=0.4) for name in "abc"]
+    load(topic, [*users, Follows(["b", "c"], ["a", "a"])])
+    targets = optimize(topic, 2, scope=Scope(resistance=0.5)).targets
+    assert [(target.listed, target.thin) for target in targets] == [(0, True), (1, False)]

@@ -97,9 +97,10 @@ def test_periods_without_an_equilibrium_are_rows_with_a_reason(topic, caplog, mo
         ("1970-01-02", "2024-02-29", None, "No tweets."),
         ("2024-03-01", "2024-03-01", None, "No user is stubborn."),
         ("2024-03-02", "2024-03-02", None, "No tweets."),
-        ("2024-03-03", "2024-03-03", None, "Only one side has stubborn users whom anyone follows."),
+        ("2024-03-03", "2024-03-03", 1, None),
         ("2024-03-04", "2024-03-04", 0.5, None),
     ]
+    assert [period.start for period in found.periods if period.one_sided] == ["2024-03-03"]
     assert caplog.text.count("have no equilibrium") == caplog.text.count("is one row") == 1
     assert (found.basis.users, found.basis.stubborn, found.basis.solved) == (3, 2, 1)
 

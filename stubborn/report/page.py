@@ -33,6 +33,7 @@ from stubborn.report import (
     tables,
     user_charts,
 )
+from stubborn.report.accuracy import measured_accuracy
 from stubborn.report.chart import Chart
 from stubborn.report.interactive import plotly_figure
 from stubborn.report.naming import Naming
@@ -108,7 +109,7 @@ def report(
         progress("Drawing", 0, None)
         naming = Naming(pseudonymiser(topic) if presentation.pseudonymise else None, named)
         charts = _charts(topic, found, naming)
-        draft.write_text(_render(topic.name, found, charts, naming), encoding="utf-8")
+        draft.write_text(_render(topic, found, charts, naming), encoding="utf-8")
         figures: tuple[Path, ...] = ()
         if presentation.figures:
             # Matplotlib is slow to import, and the page does without it.
@@ -166,7 +167,7 @@ def _template() -> jinja2.Template:
     return environment.get_template("page.html")
 
 
-def _render(topic_name: str, found: Overview, charts: list[Chart], naming: Naming) -> str:
+def _render(topic: Topic, found: Overview, charts: list[Chart], naming: Naming) -> str:
     return _template().render(
         found=found,
         charts={chart.name: chart for chart in charts},
@@ -174,7 +175,8 @@ def _render(topic_name: str, found: Overview, charts: list[Chart], naming: Namin
         words=wording,
         marks=marks,
         tables=tables,
-        topic=topic_name,
+        topic=topic.name,
+        accuracy=measured_accuracy(topic, found.study.basis),
         made=datetime.now(UTC),
         goal=goal_of(found.run),
         findings=briefing,

@@ -25,7 +25,9 @@ COUNT_LABELS = f"""
 {_USERS} AND u.label IS NOT NULL
 RETURN sum(u.label) AS pro, sum(1 - u.label) AS anti
 """
-AUTHORS = f"{_USERS} AND u.tweet_count > 0 RETURN u.id, u.label, u.tweet_count"
+AUTHORS = f"""
+{_USERS} AND u.tweet_count > 0 RETURN u.id, u.label, u.tweet_count, u.given_label IS NOT NULL
+"""
 LABELLED_AUTHORS = f"{_USERS} AND u.tweet_count > 0 AND u.label IS NOT NULL RETURN u.id, u.label"
 SET_KEYWORD_LABELS = f"{_EACH_USER} SET u.label = coalesce(u.given_label, pair[1])"
 SET_GIVEN_LABELS = f"""
@@ -73,11 +75,12 @@ class Profile:
 
 @dataclass(frozen=True, slots=True)
 class Author:
-    """A user who has tweets."""
+    """A user who has tweets. `given` is whether their label came from the input."""
 
     id: str
     label: int | None
     tweets: int
+    given: bool = False
 
 
 def profiles(topic: Topic) -> Iterator[Profile]:

@@ -7,6 +7,7 @@ from pathlib import Path
 
 from analytics.study.comparison import compare
 from analytics.study.opinions import centrality, equilibrium
+from analytics.study.scope import Scope
 from analytics.study.targets import optimize
 from graph.arguments import AnyPath, as_path, optional
 from graph.errors import StubbornError
@@ -30,6 +31,8 @@ _log = logging.getLogger(__name__)
 _TARGETS = 10
 _SIDES = Sides("Car-free centre", "Open roads")
 _TRAINING = Training(encoder=SCRATCH)
+# The generated users keep leanings of their own, so the model fits them only with resistance.
+_SCOPE = Scope(resistance=0.5)
 
 
 @dataclass(frozen=True)
@@ -96,16 +99,18 @@ def demo(
     _log.info("label: profiles mark %d users as pro and %d as anti.", labels.pro, labels.anti)
     if not is_current(topic, _TRAINING):
         card = train(topic, _TRAINING, progress)
-        _log.info("train: accuracy on held-out users' tweets is %.2f.", card.accuracy)
+        _log.info(
+            "train: accuracy on the tweets of held-out labelled users is %.2f.", card.accuracy
+        )
     _log.info("score: %d tweets got an opinion.", score(topic, progress=progress).scored)
 
-    settled = equilibrium(topic, progress=progress)
+    settled = equilibrium(topic, scope=_SCOPE, progress=progress)
     _log.info(
         "equilibrium: %d stubborn users hold the mean at %.3f.", settled.stubborn, settled.mean
     )
-    leader = centrality(topic, progress=progress).users[0]
+    leader = centrality(topic, scope=_SCOPE, progress=progress).users[0]
     _log.info("centrality: %s has the most influence (HIC %.3f).", leader.handle, leader.hic)
-    compare(topic, _TARGETS, progress=progress)
-    run = optimize(topic, _TARGETS, progress=progress)
+    compare(topic, _TARGETS, scope=_SCOPE, progress=progress)
+    run = optimize(topic, _TARGETS, scope=_SCOPE, progress=progress)
     report(topic, page, progress=progress)
     return Demo(run, page)

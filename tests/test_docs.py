@@ -36,7 +36,7 @@ def test_the_demo_ends_with_targets_a_report_and_commands_that_work(demo, comman
     assert "is generated" in demo.stdout
     assert Path("stubborn-demo.html").stat().st_size
     suggested = re.findall(r"^  stubborn (.* --topic demo)$", demo.stdout, re.M)
-    assert [command(*shlex.split(line)).status for line in suggested] == [0, 0, 0, 0]
+    assert [command(*shlex.split(line)).status for line in suggested] == [0] * 5
 
 
 def test_the_demo_keeps_out_of_a_topic_that_holds_real_data(stubborn, topic):

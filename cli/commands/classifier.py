@@ -13,6 +13,7 @@ from cli.session import opened
 from ingest.classifier.settings import (
     DEFAULT_ENCODER,
     DEFAULT_MINUTES,
+    DEFAULT_TEACHER,
     Distilling,
     Precision,
 )
@@ -20,6 +21,7 @@ from ingest.classifier.settings import (
 app = typer.Typer()
 
 _PANEL = "Learn opinions"
+_CLAIMS = "Without labels"
 _READY = "A ready classifier"
 
 Minutes = Annotated[float, typer.Option(metavar="N", help="The time budget.")]
@@ -33,7 +35,7 @@ def train(
         typer.Option(
             metavar="ID|FOLDER|scratch",
             help="A Hugging Face model, a folder that holds one, or scratch, which needs no "
-            "download.",
+            "download. auto chooses by the texts' language and number.",
         ),
     ] = DEFAULT_ENCODER,
     source: Annotated[
@@ -48,16 +50,40 @@ def train(
         bool | None,
         typer.Option(
             "--self-train/--no-self-train",
-            help="Let the model label further users. By default on where labelled users are few.",
+            help="Let the model label further users. By default on, unless it does harm.",
             show_default=False,
         ),
     ] = None,
     minutes: Minutes = DEFAULT_MINUTES,
     epochs: Annotated[
         int | None,
-        typer.Option(metavar="N", help="Passes over the texts. By default set by their number."),
+        typer.Option(metavar="N", help="Fine-tune the transformer for so many passes."),
     ] = None,
     seed: Seed = 0,
+    pro_claim: Annotated[
+        str | None,
+        typer.Option(
+            metavar="TEXT",
+            help='A sentence true of pro users: "The author supports the ban."',
+            rich_help_panel=_CLAIMS,
+        ),
+    ] = None,
+    anti_claim: Annotated[
+        str | None,
+        typer.Option(
+            metavar="TEXT",
+            help='Its opposite: "The author opposes the ban."',
+            rich_help_panel=_CLAIMS,
+        ),
+    ] = None,
+    teacher: Annotated[
+        str,
+        typer.Option(
+            metavar="ID|FOLDER",
+            help="The entailment model that judges tweets against the claims.",
+            rich_help_panel=_CLAIMS,
+        ),
+    ] = DEFAULT_TEACHER,
     from_topic: Annotated[
         str | None,
         typer.Option(
@@ -86,9 +112,9 @@ def train(
     topic: TopicName = DEFAULT_TOPIC,
     as_json: AsJson = False,
 ) -> None:
-    """Train the topic's opinion classifier on the tweets of labelled users.
+    """Train the topic's opinion classifier, from labelled users or from two claims.
 
-    A fifth of the users are held out to measure its accuracy.
+    A fifth of the labelled users are held out to measure it. They are easier than the rest.
 
     Example: stubborn train --encoder scratch
     """
@@ -103,11 +129,15 @@ def train(
         pro_class=pro_class,
         anti_class=anti_class,
         from_topic=from_topic,
+        pro_claim=pro_claim,
+        anti_claim=anti_claim,
+        teacher=teacher,
     )
     if as_json:
         show_json(card.to_dict())
     else:
         show_card(card.raw)
+        show_kept_audits([], topic)
         show_next("score", topic)
 
 

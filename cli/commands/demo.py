@@ -18,8 +18,9 @@ from stubborn.wording import command_line
 app = typer.Typer()
 
 _TO_TRY = (
-    "centrality --top 5",
-    "optimize -k 5 --objective min-variance",
+    "centrality --top 5 --resistance 0.5",
+    "optimize -k 5 --objective min-variance --resistance 0.5",
+    "explain 12 --run run-1",
     "optimize -k 5 --against run-1",
     "export users.xlsx",
 )

@@ -43,10 +43,8 @@ class UserScores(Scores):
     ----------
     macro_f1_interval : tuple of float
         The 95% interval of the macro-F1.
-    auc : float or None
-        The chance that a pro user's opinion is above an anti user's. None without both sides.
     auc_interval : tuple of float or None
-        Its 95% interval.
+        That of the AUC.
 
     Examples
     --------
@@ -54,7 +52,6 @@ class UserScores(Scores):
     """
 
     macro_f1_interval: Interval
-    auc: float | None
     auc_interval: Interval | None
 
 
@@ -226,7 +223,6 @@ def _scores(opinions: Floats, labels: Integers) -> UserScores:
     scores, auc = measure(opinions, labels), estimates.auc(opinions, labels)
     further: dict[str, Any] = {
         "macro_f1_interval": estimates.macro_f1_interval(opinions, labels, scores.macro_f1),
-        "auc": auc and auc.value,
         "auc_interval": auc and auc.interval,
     }
     return UserScores(**vars(scores) | further)

@@ -53,6 +53,63 @@ class Blend:
 
 
 @dataclass(frozen=True)
+class Claims:
+    """What an entailment model taught a classifier. These labels are model-labelled.
+
+    Attributes
+    ----------
+    teacher : str
+        That model's hub id or folder.
+    pro, anti : str
+        The two sentences that it held the tweets against.
+    tweets : int
+        The distinct tweets that it judged.
+    pro_users, anti_users : int
+        The users whom its judgements put on each side.
+
+    Examples
+    --------
+    See `train`.
+    """
+
+    teacher: str
+    pro: str
+    anti: str
+    tweets: int
+    pro_users: int
+    anti_users: int
+
+
+@dataclass(frozen=True)
+class SelfTrained:
+    """Whether self-training helped, by five-fold cross-validation over the labelled users.
+
+    Attributes
+    ----------
+    kept : bool
+        False if it did those users harm, and was undone.
+    users : int
+        The users in the test.
+    auc_with, auc_without : float
+        Their AUC with self-training, and without it.
+    overruled : int
+        The labelled users whose tweets outweighed their label. Their stored label stays.
+
+    Examples
+    --------
+    >>> import stubborn
+    >>> stubborn.open("demo").model().data.self_training.kept
+    True
+    """
+
+    kept: bool
+    users: int
+    auc_with: float
+    auc_without: float
+    overruled: int = 0
+
+
+@dataclass(frozen=True)
 class TrainingData:
     """What a classifier was given to learn from, the held-out part included.
 
@@ -65,7 +122,14 @@ class TrainingData:
     pro_users, anti_users : int
         The labelled users who wrote them, or 0 for a file.
     model_labelled_pro, model_labelled_anti : int
-        The further users whom self-training labelled.
+        The further users whom self-training or a teacher labelled.
+    claims : Claims or None
+        What a teacher judged, if it learnt from claims.
+    self_training : SelfTrained or None
+        The test of self-training, if that was tried.
+    pro_share : float or None
+        The share of pro among the users whom it read, as the classifier itself estimates it. None
+        for a file. Only a labelled `sample` can check it.
 
     Examples
     --------
@@ -84,11 +148,26 @@ class TrainingData:
     anti_users: int = 0
     model_labelled_pro: int = 0
     model_labelled_anti: int = 0
+    claims: Claims | None = None
+    self_training: SelfTrained | None = None
+    pro_share: float | None = None
+
+    @property
+    def caveat(self) -> str:
+        """Whom the held-out scores of a classifier that learnt from this do not speak for."""
+        if self.source:
+            return f"These are texts of {self.source}, which may differ from the topic's tweets."
+        if self.claims and min(self.pro_users, self.anti_users) < 2:
+            return "This is agreement with the teacher's labels, which are model-labelled."
+        return "These are labelled users, who are easier to tell than the rest."
 
 
 @dataclass(frozen=True)
 class HeldOut:
-    """Scores on the held-out fifth of the authors, taken before the model learnt from them.
+    """Scores on a fifth of the labelled authors, by a model that did not know their labels.
+
+    They do not hold for everyone: users who state a side are easier to tell than the rest. Where a
+    classifier learnt from claims alone, the labels are its teacher's.
 
     Attributes
     ----------
@@ -98,6 +177,8 @@ class HeldOut:
         Of each user's mean opinion. None if it learnt from a file.
     ngrams_alone, encoder_alone : Scores
         Of each of the two models by itself, text by text.
+    users_by_ngrams, users_by_encoder : Scores or None
+        The same, of each user's mean opinion.
 
     Examples
     --------
@@ -113,6 +194,8 @@ class HeldOut:
     users: Scores | None
     ngrams_alone: Scores
     encoder_alone: Scores
+    users_by_ngrams: Scores | None = None
+    users_by_encoder: Scores | None = None
 
 
 @dataclass(frozen=True)
@@ -235,6 +318,8 @@ class ModelCard:
     origin : Origin or None
         For a copy, where it came from. Its `data` and `student` describe its making there, and it
         has no `held_out` scores.
+    chosen_because : str or None
+        Why `encoder` was taken, where the settings left the choice open.
 
     Examples
     --------
@@ -264,6 +349,7 @@ class ModelCard:
     held_out: HeldOut | None = None
     student: Fidelity | None = None
     origin: Origin | None = None
+    chosen_because: str | None = None
 
 
 _CARD = TypeAdapter(ModelCard)

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from ingest.classifier import metrics
 from ingest.classifier.examples import Floats, Integers
 
 Interval = tuple[float, float]
@@ -44,7 +45,7 @@ def auc(opinions: Floats, labels: Integers) -> Estimate | None:
     pro, anti = opinions[labels == 1], opinions[labels == 0]
     if not (pairs := len(pro) * len(anti)):
         return None
-    value = float(stats.mannwhitneyu(pro, anti, method="asymptotic").statistic / pairs)
+    value = metrics.auc(opinions, labels)
     z_squared = stats.norm.isf(_TAIL) ** 2
 
     def excess(area: float) -> float:

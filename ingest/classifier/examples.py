@@ -79,8 +79,8 @@ class Examples:
     def at_most(self, limit: int, random: np.random.Generator) -> "Examples":
         """A stratified sample, drawn round-robin from the sides and from the authors of each."""
         shuffled = self[random.permutation(len(self))]
-        interleaved = shuffled[np.argsort(_rank_in_group(shuffled.authors), kind="stable")]
-        return interleaved[np.argsort(_rank_in_group(interleaved.labels), kind="stable")[:limit]]
+        interleaved = shuffled[np.argsort(rank_in_group(shuffled.authors), kind="stable")]
+        return interleaved[np.argsort(rank_in_group(interleaved.labels), kind="stable")[:limit]]
 
 
 def numbered(names: Iterable[Hashable]) -> list[int]:
@@ -89,7 +89,19 @@ def numbered(names: Iterable[Hashable]) -> list[int]:
     return [numbers.setdefault(name, len(numbers)) for name in names]
 
 
-def _rank_in_group(groups: Integers) -> Integers:
+def sides_of(log_odds: Floats) -> Integers:
+    """1 for pro, 0 for anti, and UNLABELLED where the log-odds are 0."""
+    return np.where(log_odds == 0, UNLABELLED, log_odds > 0)
+
+
+def folds_of(strata: Integers, count: int, random: np.random.Generator) -> Integers:
+    """A random fold for each item. Each stratum is dealt out evenly, from fold 0 on."""
+    folds, order = np.empty(len(strata), np.int64), random.permutation(len(strata))
+    folds[order] = rank_in_group(strata[order]) % count
+    return folds
+
+
+def rank_in_group(groups: Integers) -> Integers:
     """For each item, how many of its group come before it."""
     order = np.argsort(groups, kind="stable")
     ranks = np.empty(len(groups), np.int64)

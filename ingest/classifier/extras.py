@@ -5,7 +5,15 @@ from importlib.util import find_spec
 from graph.errors import MissingExtraError
 
 _PACKAGES = {
-    "classify": ("safetensors", "sklearn", "tokenizers", "torch", "transformers", "wordsegment"),
+    "classify": (
+        "py3langid",
+        "safetensors",
+        "sklearn",
+        "tokenizers",
+        "torch",
+        "transformers",
+        "wordsegment",
+    ),
     "cluster": ("distributed",),
 }
 

@@ -4,7 +4,7 @@ import math
 import re
 from collections.abc import Iterator
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, Self
 
 import numpy as np
 import torch
@@ -14,9 +14,13 @@ from graph.progress import Progress
 from ingest.classifier import hardware
 from ingest.classifier.budget import Budget
 from ingest.classifier.encoder import Encoder
-from ingest.classifier.examples import Floats, Integers
+from ingest.classifier.examples import Examples, Floats, Integers
+from ingest.classifier.settings import Training
+
+Gradients = tuple[torch.Tensor | None, ...]
 
 _MINI_BATCH_SIZE = 32
+_MOST_SHARDS = 8
 _HEAD_LEARNING_RATE = 1e-3
 # The learning rate rises over this share of the steps, and then falls linearly to 0.
 _WARM_UP = 0.1
@@ -64,6 +68,28 @@ class Batch:
     weights: Floats
     samples: int
 
+    @classmethod
+    def of(cls, examples: Examples, samples: int) -> Self:
+        return cls(examples.texts, examples.labels, examples.weights(), samples)
+
+
+def tune_on(
+    encoder: Encoder,
+    examples: Examples,
+    pretrained: bool,
+    settings: Training,
+    random: np.random.Generator,
+    budget: Budget,
+    progress: Progress,
+) -> tuple[Schedule, float]:
+    """Fine-tune for `settings.epochs`, or the usual length. Returns the schedule and its passes."""
+    schedule = schedule_for(encoder) if pretrained else FROM_SCRATCH
+    samples = len(examples) * (settings.epochs or schedule.epochs)
+    samples = samples if settings.epochs else min(samples, schedule.max_samples)
+    batch = Batch.of(examples.at_most(samples, random), samples)
+    fine_tune(encoder, batch, schedule, random, budget, progress)
+    return schedule, samples / len(examples)
+
 
 def fine_tune(
     encoder: Encoder,
@@ -73,7 +99,11 @@ def fine_tune(
     budget: Budget,
     progress: Progress,
 ) -> None:
-    """Update the encoder's weights to minimise the weighted cross-entropy on the batch."""
+    """Update the encoder's weights to minimise the weighted cross-entropy on the batch.
+
+    Each core takes a shard of every mini-batch. Cores that shared each operation would spin while
+    they wait for one another, which takes many times as long when other programs are busy.
+    """
     # `eval` turns dropout off: it is slow on a CPU, and so few passes do not need it.
     network, device = encoder.network.eval(), hardware.device()
     tokens = encoder.tokens(batch.texts)
@@ -82,14 +112,10 @@ def fine_tune(
         for values in (batch.targets, batch.weights)
     )
     optimizer = torch.optim.AdamW(_parameter_groups(encoder, schedule), fused=True)
+    learning = [each for each in network.parameters() if each.requires_grad]
     mixed_precision = schedule.pretrained and hardware.gains_from_bfloat16()
-    steps = math.ceil(batch.samples / _MINI_BATCH_SIZE)
-    for step, rows in zip(range(steps), _mini_batches(tokens, random), strict=False):
-        progress("Training the transformer", step, steps)
-        if not (factor := _learning_rate_factor(step / steps, steps, budget)):
-            break
-        for group in optimizer.param_groups:
-            group["lr"] = factor * group["peak_lr"]
+
+    def gradients(rows: list[int]) -> Gradients:
         inputs, mask = _padded([tokens[row] for row in rows], encoder.padding)
         with torch.autocast(
             "cuda" if device.type == "cuda" else "cpu", torch.bfloat16, mixed_precision
@@ -98,10 +124,26 @@ def fine_tune(
         loss = torch.nn.functional.binary_cross_entropy_with_logits(
             logits, targets[rows], weights[rows], reduction="sum"
         )
-        (loss / _MINI_BATCH_SIZE).backward()
-        torch.nn.utils.clip_grad_norm_(network.parameters(), 1.0)
+        return torch.autograd.grad(loss / _MINI_BATCH_SIZE, learning, allow_unused=True)
+
+    def update(shards: list[Gradients]) -> None:
+        for parameter, first, *others in zip(learning, *shards, strict=True):
+            parameter.grad = None if first is None else sum(others, first).contiguous()
+        torch.nn.utils.clip_grad_norm_(learning, 1.0, foreach=device.type != "mps")
         optimizer.step()
         optimizer.zero_grad()
+
+    steps = math.ceil(batch.samples / _MINI_BATCH_SIZE)
+    count = min(hardware.runners(), _MOST_SHARDS)
+    with hardware.batch_runners() as runners:
+        for step, rows in zip(range(steps), _mini_batches(tokens, random), strict=False):
+            progress("Training the transformer", step, steps)
+            if not (factor := _learning_rate_factor(step / steps, steps, budget)):
+                break
+            for group in optimizer.param_groups:
+                group["lr"] = factor * group["peak_lr"]
+            shards = [rows[start::count] for start in range(min(count, len(rows)))]
+            runners.submit(update, list(runners.map(gradients, shards))).result()
 
 
 def _learning_rate_factor(done: float, steps: int, budget: Budget) -> float:

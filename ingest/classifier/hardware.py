@@ -26,18 +26,34 @@ def gains_from_bfloat16() -> bool:
     return False
 
 
+def gain_over_cpu() -> int:
+    """Roughly how many times more the device reads in a given time than a laptop's cores."""
+    return 1 if device().type == "cpu" else 20
+
+
+def cores() -> int:
+    """The threads that PyTorch may use, which OMP_NUM_THREADS limits."""
+    return torch.get_num_threads()
+
+
 def tokens_per_batch() -> int:
     """A CPU is fastest on batches that fit its cache, and a GPU on large ones."""
     return 2048 if device().type == "cpu" else 32_768
 
 
+def runners() -> int:
+    """The batches that run at once: one on each core, or one on a GPU."""
+    return cores() if device().type == "cpu" else 1
+
+
 @contextmanager
 def batch_runners() -> Iterator[Executor]:
     """Threads that each run a batch. CPU cores that shared one would wait at every layer."""
-    cores = torch.get_num_threads()
-    runners = cores if device().type == "cpu" else 1
+    threads = cores()
     try:
-        with ThreadPoolExecutor(runners, initializer=torch.set_num_threads, initargs=(1,)) as pool:
+        with ThreadPoolExecutor(
+            runners(), initializer=torch.set_num_threads, initargs=(1,)
+        ) as pool:
             yield pool
     finally:
-        torch.set_num_threads(cores)
+        torch.set_num_threads(threads)

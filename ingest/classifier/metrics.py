@@ -1,7 +1,7 @@
 """How well opinions agree with labels."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 
@@ -27,6 +27,9 @@ class Scores:
         Wilson's 95% interval of the accuracy.
     calibration_error : float
         The expected calibration error over ten bins of opinion, with both sides weighted equally.
+    auc : float or None
+        The chance that a pro one has a higher opinion than an anti one. None without both sides,
+        and in the card of a model from release 0.1.0.
 
     Examples
     --------
@@ -45,6 +48,7 @@ class Scores:
     macro_f1: float
     interval: tuple[float, float]
     calibration_error: float
+    auc: float | None = field(default=None, kw_only=True)
 
 
 def measure(opinions: Floats, labels: Integers) -> Scores:
@@ -65,7 +69,15 @@ def measure(opinions: Floats, labels: Integers) -> Scores:
         macro_f1=float(np.mean(2 * confusion.diagonal()[totals > 0] / totals[totals > 0])),
         interval=_wilson(accuracy, len(labels)),
         calibration_error=float(np.abs(gaps).sum() / weights.sum()),
+        auc=auc(opinions, labels) if support.all() else None,
     )
+
+
+def auc(scores: Floats, labels: Integers) -> float:
+    """The area under the ROC curve. Both sides must be present."""
+    anti, pro = np.sort(scores[labels == 0]), scores[labels == 1]
+    below = np.searchsorted(anti, pro, "left") + np.searchsorted(anti, pro, "right")
+    return float(below.mean() / 2 / len(anti))
 
 
 def author_means(values: Floats | Integers, authors: Integers) -> Floats:

@@ -20,9 +20,11 @@ from ingest.classifier.encoder import Encoder, UnreadableEncoderError
 from ingest.classifier.examples import Floats
 from ingest.classifier.networks import load_network
 from ingest.classifier.ngrams import NgramModel
+from ingest.classifier.remembered import Remembered
 from ingest.classifier.settings import Precision
 
 _NGRAMS_FILE = "ngrams.safetensors"
+_REMEMBERED_FILE = "remembered.safetensors"
 _ENCODER_FOLDER = "encoder"
 _TOLERANCE = 0.01
 _PROBES = 200
@@ -36,6 +38,7 @@ class Classifier:
     ngrams: NgramModel | None
     encoder: Encoder
     blend: Blend
+    remembered: Remembered | None = None
 
     def opinions(self, texts: Collection[str], progress: Progress = silent) -> Floats:
         """The probability that each text is pro, under equal class priors."""
@@ -46,17 +49,20 @@ class Classifier:
             rows = views[start : start + len(batch)]
             if self.ngrams:
                 rows[:, 0] = self.ngrams.logits(batch)
-            if self.blend.encoder:
+            if self.blend.encoder and self.remembered:
+                rows[:, 1] = self.remembered.recall(batch, self.encoder.logits)
+            elif self.blend.encoder:
                 rows[:, 1] = self.encoder.logits(batch)
         return blended(self.blend, views)
 
     def pace(self, texts: NDArray[np.object_]) -> Pace:
         """Time the classifier on some of the texts, in bfloat16 too if the device gains by it."""
         texts = texts[:: math.ceil(len(texts) / _PROBES)]
-        exact, speed = self._timed(texts)
+        afresh = replace(self, remembered=None)
+        exact, speed = afresh._timed(texts)
         if not hardware.gains_from_bfloat16():
             return Pace(speed, None)
-        rounded, rounded_speed = self._in_bfloat16()._timed(texts)
+        rounded, rounded_speed = afresh._in_bfloat16()._timed(texts)
         error = float(np.abs(rounded - exact).max())
         return Pace(rounded_speed if error <= _TOLERANCE else speed, error)
 
@@ -65,18 +71,24 @@ class Classifier:
         self.encoder.save(folder / _ENCODER_FOLDER)
         if self.ngrams:
             self.ngrams.save(folder / _NGRAMS_FILE)
+        if self.remembered:
+            self.remembered.save(folder / _REMEMBERED_FILE)
 
     @classmethod
     def load(cls, folder: Path, precision: Precision = Precision.AUTO) -> Self:
         """The saved model. AUTO is bfloat16 where that is faster and was not found to matter."""
         card = read_card(folder)
+        harmless = (card.pace.rounding_error or 0.0) <= _TOLERANCE
+        # Training read its texts in bfloat16 wherever it could measure a rounding error.
+        usable = card.pace.rounding_error is None or (harmless and precision != Precision.FLOAT32)
+        memory = folder / _REMEMBERED_FILE
         try:
             ngrams = NgramModel.load(folder / _NGRAMS_FILE) if card.blend.ngrams else None
             encoder = Encoder.open(folder / _ENCODER_FOLDER, load_network)
+            remembered = Remembered.load(memory) if usable and memory.is_file() else None
         except (OSError, KeyError, SafetensorError, UnreadableEncoderError) as error:
             raise DamagedModelError(folder, "a file is missing or damaged") from error
-        classifier = cls(ngrams, encoder, card.blend)
-        harmless = (card.pace.rounding_error or 0.0) <= _TOLERANCE
+        classifier = cls(ngrams, encoder, card.blend, remembered)
         worthwhile = precision == Precision.AUTO and harmless and hardware.gains_from_bfloat16()
         if worthwhile or precision == Precision.BFLOAT16:
             return classifier._in_bfloat16()

@@ -8,7 +8,7 @@ from typing import Any
 import torch
 import transformers
 from safetensors.torch import load_file, save_file
-from transformers import AutoModel, AutoModelForSequenceClassification, PreTrainedModel
+from transformers import AutoConfig, AutoModel, AutoModelForSequenceClassification, PreTrainedModel
 
 from graph.errors import StubbornError, UsageError
 from graph.spelling import setting
@@ -42,12 +42,26 @@ class MeanPooled(Network):
         self.head = torch.nn.Linear(body.config.hidden_size, 1)
 
     def forward(self, tokens: torch.Tensor, mask: torch.Tensor | None = None) -> torch.Tensor:
-        vectors = self.body(input_ids=tokens, attention_mask=mask).last_hidden_state.float()
+        return self.head(self.pooled(tokens, mask))[:, 0]  # type: ignore[no-any-return]
+
+    def pooled(self, tokens: torch.Tensor, mask: torch.Tensor | None = None) -> torch.Tensor:
+        vectors: torch.Tensor = self.body(input_ids=tokens, attention_mask=mask).last_hidden_state
         if mask is None:
-            pooled = vectors.mean(dim=1)
-        else:
-            pooled = (vectors * mask[..., None]).sum(dim=1) / mask.sum(dim=1, keepdim=True)
-        return self.head(pooled)[:, 0]  # type: ignore[no-any-return]
+            return vectors.float().mean(dim=1)
+        return (vectors.float() * mask[..., None]).sum(dim=1) / mask.sum(dim=1, keepdim=True)
+
+
+class Entailment(Network):
+    """The log-odds that a premise entails a hypothesis, against that it contradicts it."""
+
+    def __init__(self, body: PreTrainedModel, entailment: int, contradiction: int) -> None:
+        super().__init__(body)
+        self.classes = entailment, contradiction
+
+    def forward(self, tokens: torch.Tensor, segments: torch.Tensor | None = None) -> torch.Tensor:
+        inputs = {} if segments is None else {"token_type_ids": segments}
+        logits: torch.Tensor = self.body(input_ids=tokens, **inputs).logits.float()
+        return logits[:, self.classes[0]] - logits[:, self.classes[1]]
 
 
 class SequenceClassifier(Network):
@@ -116,6 +130,24 @@ def sequence_classifier(
     stances = torch.full((len(classes),), 0.5)
     stances[pro], stances[anti] = 1.0, 0.0
     return SequenceClassifier(body, stances)
+
+
+def entailment_network(folder: Path) -> Entailment:
+    """The model in this folder, which must have been trained on natural language inference."""
+    config = AutoConfig.from_pretrained(folder, trust_remote_code=False, local_files_only=True)
+    classes = [str(name).lower() for _, name in sorted((config.id2label or {}).items())]
+    found = [
+        next((index for index, name in enumerate(classes) if name.startswith(starts)), None)
+        for starts in ("entail", ("contradict", "not_entail", "non_entail", "not entail"))
+    ]
+    if found[0] is None or found[1] is None:
+        raise StubbornError(
+            f"The model in {folder} is no entailment model: its classes are {', '.join(classes)}. "
+            f"{setting('teacher')} takes one that tells entailment from contradiction."
+        )
+    body = _body(AutoModelForSequenceClassification, folder)
+    body.config.use_cache = False
+    return Entailment(body, found[0], found[1])
 
 
 def load_network(folder: Path) -> Network:

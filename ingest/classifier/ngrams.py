@@ -15,6 +15,7 @@ from sklearn.linear_model import LogisticRegression, Ridge
 
 from graph.batches import batches
 from ingest.classifier.examples import Examples, Floats
+from ingest.classifier.metrics import author_means
 from ingest.classifier.text import typed_words
 
 _BUCKETS = 2**20
@@ -28,11 +29,6 @@ _hasher = FeatureHasher(_BUCKETS, input_type="string", alternate_sign=False, dty
 def features(texts: Iterable[str]) -> sparse.csr_array:
     """A binary row for each text: hashed words and bigrams, then hashed character n-grams."""
     return sparse.vstack([_features(batch) for batch in batches(texts, _BATCH_SIZE)], "csr")
-
-
-def word_features(texts: Iterable[str]) -> sparse.csr_array:
-    """The first half of `features`: words and bigrams only."""
-    return _words(map(typed_words, texts))
 
 
 def by_author(present: sparse.csr_array, authors: NDArray[np.int64]) -> sparse.csr_array:
@@ -103,22 +99,26 @@ class NgramModel:
         return cls(vocabulary, arrays["weights"], float(arrays["bias"][0]))
 
 
-def fit_ngrams(examples: Examples) -> NgramModel:
-    """Logistic regression on the examples.
+def side_contrast(used: sparse.csr_array, anti: Floats, pro: Floats) -> NDArray[np.float32]:
+    """For each n-gram, the square root of its absolute log-count ratio between the two sides.
 
-    Each n-gram is first scaled by the square root of its absolute log-count ratio between the
-    two sides' authors, after Wang and Manning,
-    "Baselines and Bigrams" (2012).
+    `used` has a row for each author, who counts for each side by these weights. Scaling by it
+    follows Wang and Manning, "Baselines and Bigrams" (2012).
     """
+    counts = used.T @ np.column_stack([anti, pro]).astype(np.float32)
+    totals = np.maximum(counts.sum(axis=0), 1e-6)
+    smoothed = np.log1p(counts * (totals.mean() / totals))
+    return np.asarray(np.sqrt(np.abs(smoothed[:, 1] - smoothed[:, 0])))
+
+
+def fit_ngrams(examples: Examples) -> NgramModel:
+    """Logistic regression on the examples, with each n-gram scaled by its `side_contrast`."""
     present = features(examples.texts)
     vocabulary = Vocabulary.of(present, examples.authors)
     if not len(vocabulary.columns):
         return NgramModel(vocabulary, np.zeros(0, np.float32), 0.0)
-    anti, pro = (
-        _column_counts(by_author(present[side], examples.authors[side]))[vocabulary.columns] + 1
-        for side in (examples.labels == 0, examples.labels == 1)
-    )
-    scale = np.sqrt(np.abs(np.log(pro / pro.sum()) - np.log(anti / anti.sum())))
+    pro = author_means(examples.labels, examples.authors)
+    scale = side_contrast(by_author(present, examples.authors)[:, vocabulary.columns], 1 - pro, pro)
     vectors = vocabulary.vectors(present)
     vectors.data *= scale[vectors.indices]
     regression = LogisticRegression(

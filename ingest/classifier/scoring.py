@@ -152,7 +152,7 @@ def _read_ahead(work: Iterator[Chunk]) -> Generator[Chunk, None, None]:
 
 def _announce(card: ModelCard, pending: int, settings: Scoring) -> None:
     seconds = pending / card.pace.texts_per_second
-    place = "on one machine" if settings.scheduler else "or less where texts repeat"
+    place = "on one machine" if settings.scheduler else "less for texts it has read before"
     _log.info("Scoring %s tweets. Estimated time: %s, %s.", f"{pending:,}", _span(seconds), place)
     if seconds > _LONG_SECONDS and not (card.student or card.encoder == SCRATCH):
         _log.info(

@@ -1,88 +1,99 @@
-"""Self-training over users: a few labelled ones label those who write most like them.
+"""Self-training over users: those whose side is known teach a model that judges the others.
 
-Each user is one document of all their words, so that the model learns what a side shares and not
-what one user repeats. Follows play no part: the equilibrium is later checked against the text.
+Each round gives every user a probability of being pro, from three things: their tweets, scored by
+a model that did not learn from them; their label, which may be wrong; and the estimated size of
+the sides. The next model learns from everyone, each weighted by how sure that is. Follows play no
+part: the equilibrium is later checked against the text.
 """
 
+from dataclasses import dataclass, replace
+from typing import Self
+
 import numpy as np
-from scipy import linalg
+from scipy.special import logit
 
-from graph.progress import Progress
-from ingest.classifier.examples import UNLABELLED, Examples, Floats, Integers
-from ingest.classifier.ngrams import Vocabulary, by_author, word_features
+from ingest.classifier.corpus import Coefficients, Corpus, averaged
+from ingest.classifier.evidence import Calibration, pro_share
+from ingest.classifier.examples import Floats, Integers, folds_of, sides_of
 
-# Of the users who lean to a side, the share that each round labels. Equal numbers for both sides
-# would mislabel the majority wherever one side is much the larger.
-_ROUNDS = (0.2, 0.4, 0.6, 0.8)
-# To get a label, a user must lean at least half as far as that side's labelled users do.
-_MARGIN = 0.5
-_RIDGE = 1.0
-# The labelled users taken from each side. Memory grows with the square of all users.
-_MOST_SEEDS = 500
+_FIRST_FOLDS = 5
+_LATER_FOLDS = 3
+# Users who weigh less than this are left out of a fit, which then takes less time.
+_LEAST_WEIGHT = 0.04
+# A user is recorded as model-labelled from this probability on.
+_SURE = 0.8
 
 
-def self_label(labelled: Examples, unlabelled: Examples, progress: Progress) -> Examples:
-    """The texts of those unlabelled users who clearly belong to a side, labelled with it."""
-    seeds = np.concatenate([labelled.authors_with(side)[:_MOST_SEEDS] for side in (0, 1)])
-    everyone = labelled[np.isin(labelled.authors, seeds)] + unlabelled
-    authors, first = np.unique(everyone.authors, return_index=True)
-    known = everyone.labels[first]
-    kernel = _kernel(everyone)
-    labels = known
-    for done, share in enumerate(_ROUNDS):
-        progress("Self-training", done, len(_ROUNDS))
-        labels = _pseudo_labels(known, _decision_scores(kernel, labels), share)
-    guessed = labels[np.searchsorted(authors, unlabelled.authors)]
-    return Examples(unlabelled.texts, guessed, unlabelled.authors)[guessed != UNLABELLED]
+@dataclass(frozen=True)
+class Round:
+    """One model, and what it makes of the users.
 
-
-def _kernel(examples: Examples) -> Floats:
-    """The centred kernel matrix of cosines between users' vocabularies."""
-    present = by_author(word_features(examples.texts), examples.authors)
-    vectors = Vocabulary.of(present, np.arange(present.shape[0])).vectors(present)
-    # With word features only, a vector has squared length 1/2, hence the factor 2.
-    cosines = 2 * (vectors @ vectors.T).toarray().astype(float)
-    means = cosines.mean(axis=0)
-    return np.asarray(cosines - means - means[:, None] + means.mean())
-
-
-def _decision_scores(kernel: Floats, labels: Integers) -> Floats:
-    """Each user's score by kernel ridge regression. A labelled user gets the leave-one-out score.
-
-    Otherwise a wrong label from one round would confirm itself in the next.
+    `from_text` are the log-odds that each user's tweets give, and `log_odds` adds their label and
+    the share of pro users.
     """
-    used = np.flatnonzero(labels != UNLABELLED)
-    targets = 2.0 * labels[used] - 1
-    penalties = _RIDGE * 2 * np.bincount(labels[used])[labels[used]] / len(used)
-    inverse = linalg.inv(kernel[np.ix_(used, used)] + np.diag(penalties))
-    coefficients = inverse @ targets
-    scores: Floats = kernel[:, used] @ coefficients
-    scores[used] = targets - coefficients / inverse.diagonal()
-    return scores
+
+    coefficients: Coefficients
+    from_text: Floats
+    log_odds: Floats
 
 
-def _pseudo_labels(known: Integers, scores: Floats, share: float) -> Integers:
-    """The known labels, and those of the unlabelled users who lean furthest."""
-    anti, pro = scores[known == 0], scores[known == 1]
-    labels = known.copy()
-    if pro.mean() <= anti.mean():
-        # The labelled users' words do not tell the sides apart.
-        return labels
-    threshold = _threshold(anti, pro)
-    for side, typical in enumerate((anti.mean(), pro.mean())):
-        margin = (scores - threshold) / (typical - threshold)
-        candidates = np.flatnonzero((known == UNLABELLED) & (margin > 0))
-        ranked = candidates[np.argsort(-margin[candidates], kind="stable")]
-        furthest = ranked[: int(share * len(candidates))]
-        labels[furthest[margin[furthest] >= _MARGIN]] = side
-    return labels
+@dataclass(frozen=True)
+class SelfTraining:
+    """The rounds so far. `known` are the log-odds that labels give, and 0 for the other users.
 
-
-def _threshold(anti: Floats, pro: Floats) -> float:
-    """The decision threshold: between the two means, nearer to the side that varies less.
-
-    Few users give a noisy standard deviation, so each side's is shrunk towards the mean of both.
+    `keyword_share` is the share of pro among the users whom keywords found, if they found any.
     """
-    spreads = np.array([anti.std(), pro.std()])
-    spreads += spreads.mean() + np.finfo(float).eps
-    return float(np.average([pro.mean(), anti.mean()], weights=spreads))
+
+    corpus: Corpus
+    known: Floats
+    seed: int
+    keyword_share: float | None = None
+    rounds: tuple[Round, ...] = ()
+
+    def advanced(self) -> Self:
+        """With one more round. The first learns from the labelled users alone."""
+        labels = sides_of(self.known)
+        if self.rounds:
+            sureness = np.tanh(self.rounds[-1].log_odds / 2)
+            leanings = np.sign(sureness) * sureness**2 * (sureness**2 >= _LEAST_WEIGHT)
+        else:
+            leanings = self.known / np.abs(self.known).max()
+        count = _LATER_FOLDS if self.rounds else _FIRST_FOLDS
+        random = np.random.default_rng([self.seed, len(self.rounds)])
+        folds = folds_of(3 * labels + np.sign(leanings).astype(int), count, random)
+
+        corpus = self.corpus
+        models = [corpus.fit(leanings * (folds != fold)) for fold in range(count)]
+        by_model = np.array([corpus.means(corpus.scores(model)) for model in models])
+        # Judged by a model that learnt from them, a user would confirm their own label.
+        unseen = by_model[folds, np.arange(len(folds))]
+        means = np.where(leanings[:, None] != 0, unseen, by_model.mean(axis=0))
+        from_text = Calibration.fit(means, corpus.counts, labels).log_odds(means, corpus.counts)
+        prior = logit(pro_share(from_text + self.known))
+        if self.keyword_share is not None:
+            # Both estimates are biased, in unrelated ways: by who states a side in their profile,
+            # and by labelled users' writing more plainly than the rest.
+            prior = (prior + logit(self.keyword_share)) / 2
+        made = Round(averaged(models), from_text, from_text + self.known + prior)
+        return replace(self, rounds=(*self.rounds, made))
+
+    def undone(self) -> Self:
+        """As it was after the first round."""
+        return replace(self, rounds=self.rounds[:1])
+
+    @property
+    def coefficients(self) -> Coefficients:
+        """The mean of all rounds' models, which drifts less from the labels than the last does."""
+        return averaged([made.coefficients for made in self.rounds])
+
+    @property
+    def log_odds(self) -> Floats:
+        return self.rounds[-1].log_odds
+
+    def taught_sides(self) -> Integers:
+        """The labels that stand, and the sides of the users whose tweets leave little doubt."""
+        if len(self.rounds) == 1:
+            return sides_of(self.known)
+        log_odds, from_text = self.log_odds, self.rounds[-1].from_text
+        sure = (np.abs(log_odds) >= logit(_SURE)) & (log_odds * from_text > 0)
+        return sides_of(log_odds * (sure | (log_odds * self.known > 0)))

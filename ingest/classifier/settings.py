@@ -5,16 +5,23 @@ import os
 from dataclasses import dataclass, fields
 from enum import StrEnum
 from pathlib import Path
+from typing import Any
 
 from graph.arguments import as_choice, as_path, as_text, optional, set_fields
 from graph.errors import UsageError
 from graph.spelling import action, setting
 
-DEFAULT_ENCODER = "sentence-transformers/all-MiniLM-L6-v2"
+AUTO = DEFAULT_ENCODER = "auto"
 SCRATCH = "scratch"
+# What AUTO chooses from.
+ENGLISH_LARGE = "sentence-transformers/all-mpnet-base-v2"
+ENGLISH_SMALL = "sentence-transformers/all-MiniLM-L6-v2"
+MULTILINGUAL = "sentence-transformers/paraphrase-multilingual-MiniLM-L12-v2"
+DEFAULT_TEACHER = "facebook/bart-large-mnli"
 DEFAULT_MINUTES = 15.0
 
 FEWEST_TO_DISTIL = 100
+_LONGEST_CLAIM = 250
 
 DEFAULT_SAMPLE = 200
 DEFAULT_SHEET = "sample.xlsx"
@@ -34,18 +41,20 @@ class Training:
 
     Parameters
     ----------
-    encoder : str or Path, default "sentence-transformers/all-MiniLM-L6-v2"
+    encoder : str or Path, default "auto"
         A Hugging Face hub id, a folder, or "scratch" for a compact transformer that learns from the
-        training texts alone and needs no download.
+        training texts alone and needs no download. "auto" chooses a pretrained one by the texts'
+        language and number.
     source : str or Path, optional
         A file of labelled text to learn from, in place of the topic's labelled users.
     self_train : bool, optional
-        Whether the model labels further users to learn from. By default it does where a side has
-        fewer than 200 labelled users with tweets.
+        Whether the model labels further users to learn from. By default it does, unless that harms
+        the held-out users' scores.
     minutes : float, default 15
         The time budget. Training is cut short to keep within it.
     epochs : int, optional
-        The passes over the texts. By default 2, or 3 from scratch, and fewer if texts are many.
+        Fine-tune the transformer for so many passes. By default a pretrained one stays frozen, but
+        for 2 passes over a `source`. One from scratch makes 3, and fewer if texts are many.
     seed : int, default 0
         From 0 to 2**32 - 1.
     as_is : bool, default False
@@ -54,6 +63,11 @@ class Training:
         With `as_is`, its classes for opinions 1 and 0, where their own names do not tell.
     from_topic : str, optional
         Copy the classifier of this other topic, and train nothing.
+    pro_claim, anti_claim : str, optional
+        Two opposite sentences, such as "The author supports the ban." An entailment model judges a
+        sample of tweets against both, so no user needs a label. Labels that exist are used too.
+    teacher : str or Path, default "facebook/bart-large-mnli"
+        That model's hub id or folder.
 
     Raises
     ------
@@ -77,12 +91,17 @@ class Training:
     pro_class: str | None = None
     anti_class: str | None = None
     from_topic: str | None = None
+    pro_claim: str | None = None
+    anti_claim: str | None = None
+    teacher: str = DEFAULT_TEACHER
 
     def __post_init__(self) -> None:
-        is_folder = isinstance(self.encoder, os.PathLike)
         set_fields(
             self,
-            encoder=str((as_path if is_folder else as_text)(self.encoder, "encoder")),
+            encoder=_model_name(self.encoder, "encoder"),
+            teacher=_model_name(self.teacher, "teacher"),
+            pro_claim=optional(_claim, self.pro_claim, "pro_claim"),
+            anti_claim=optional(_claim, self.anti_claim, "anti_claim"),
             source=optional(as_path, self.source, "source"),
             pro_class=optional(as_text, self.pro_class, "pro_class"),
             anti_class=optional(as_text, self.anti_class, "anti_class"),
@@ -114,6 +133,20 @@ class Training:
             )
         if self.from_topic is not None:
             self._check_copying()
+        if self.pro_claim or self.anti_claim or self.teacher != DEFAULT_TEACHER:
+            self._check_claims()
+
+    def _check_claims(self) -> None:
+        both = f"{setting('pro_claim')} and {setting('anti_claim')}"
+        if not (self.pro_claim and self.anti_claim):
+            raise UsageError(f"Give both {both}: the teacher weighs one against the other.")
+        if self.pro_claim.casefold() == self.anti_claim.casefold():
+            raise UsageError(f"{both} are the same sentence. They must say opposite things.")
+        if self.source or self.as_is:
+            raise UsageError(
+                f"{both} label the topic's own users: leave them out with "
+                f"{setting('source' if self.source else 'as_is')}."
+            )
 
     def _check_copying(self) -> None:
         if not self.from_topic:
@@ -195,6 +228,20 @@ class Scoring:
             scheduler=optional(as_text, self.scheduler, "scheduler"),
             precision=as_choice(Precision, self.precision, "precision"),
         )
+
+
+def _model_name(value: Any, name: str) -> str:
+    return str((as_path if isinstance(value, os.PathLike) else as_text)(value, name))
+
+
+def _claim(value: Any, name: str) -> str:
+    claim = " ".join(as_text(value, name).split())
+    if not 0 < len(claim) <= _LONGEST_CLAIM:
+        raise UsageError(
+            f"{setting(name)} takes a sentence of up to {_LONGEST_CLAIM} characters, and has "
+            f"{len(claim):,}."
+        )
+    return claim
 
 
 def _check_budget_and_seed(minutes: float, seed: int) -> None:

@@ -10,8 +10,10 @@ from graph.bounds import parse_bound
 from graph.options import OPTIONS, offered_by
 from graph.sides import Sides, side_name
 from ingest.classifier.settings import (
+    AUTO,
     DEFAULT_ENCODER,
     DEFAULT_MINUTES,
+    DEFAULT_TEACHER,
     SCRATCH,
     Precision,
     Scoring,
@@ -55,7 +57,7 @@ class SideNames(Section):
 
 def _encoder(name: Any, info: ValidationInfo) -> Any:
     folder = (info.context or {}).get("folder")
-    if folder and isinstance(name, str) and name.strip() not in ("", SCRATCH):
+    if folder and isinstance(name, str) and name.strip() not in ("", AUTO, SCRATCH):
         path = folder / Path(name.strip()).expanduser()
         if path.is_dir() or name.startswith((".", "~")):
             return str(path.resolve())
@@ -75,6 +77,9 @@ class Classifier(Section):
     pro_class: Word | None = None
     anti_class: Word | None = None
     from_topic: Word | None = None
+    pro_claim: str | None = None
+    anti_claim: str | None = None
+    teacher: Annotated[str, BeforeValidator(_encoder)] = DEFAULT_TEACHER
     retrain_after: Duration = timedelta()
     scheduler: str | None = None
     precision: Precision = Precision.AUTO

@@ -148,7 +148,9 @@ class _Pipeline:
             return Outcome(Status.UNCHANGED, "The labels changed; retrain_after has not passed.")
         card = train(self._topic, settings, self._progress)
         self._done.save({"train": mark})
-        accuracy = "" if card.accuracy is None else f", accuracy {card.accuracy:.1%}"
+        accuracy = (
+            "" if card.accuracy is None else f", {card.accuracy:.1%} right on held-out labels"
+        )
         return Outcome(Status.DONE, f"Model {card.id}{accuracy}.")
 
     def _score(self, classifier: Classifier) -> Outcome:

@@ -10,6 +10,7 @@ from graph.spelling import setting
 from ingest.classifier.settings import (
     DEFAULT_ENCODER,
     DEFAULT_MINUTES,
+    DEFAULT_TEACHER,
     Distilling,
     Precision,
     Scoring,
@@ -110,23 +111,27 @@ class Opinions(Session):
         pro_class: str | None = None,
         anti_class: str | None = None,
         from_topic: str | None = None,
+        pro_claim: str | None = None,
+        anti_claim: str | None = None,
+        teacher: AnyPath = DEFAULT_TEACHER,
     ) -> Result[ModelCard]:
-        """Train the topic's opinion classifier on the tweets of labelled users.
+        """Train the topic's opinion classifier, from labelled users or from two claims.
 
-        A fifth of the users are held out to measure its accuracy.
+        A fifth of the labelled users are held out to measure it. They are easier than the rest.
 
         Parameters
         ----------
         encoder : str or path
             A Hugging Face model, a folder that holds one, or "scratch", which needs no download.
+            The default, "auto", chooses by the texts' language and number.
         from_ : path or DataFrame, optional
             Learn from a table of `text` and `label`, and not from labelled users.
         self_train : bool, optional
-            Let the model label further users. By default on where labelled users are few.
+            Let the model label further users. By default on, unless it does harm.
         minutes : float, default 15
             The time budget.
         epochs : int, optional
-            Passes over the texts. By default set by their number.
+            Fine-tune the transformer for so many passes.
         seed : int, default 0
             The same seed gives the same model.
         as_is : bool, default False
@@ -135,6 +140,11 @@ class Opinions(Session):
             That classifier's classes for opinion 1 and opinion 0.
         from_topic : str, optional
             Copy this other topic's classifier, and train nothing.
+        pro_claim, anti_claim : str, optional
+            Two opposite sentences, such as "The author supports the ban." With them no user needs
+            a label, and those that exist are used too.
+        teacher : str or path, default "facebook/bart-large-mnli"
+            The entailment model that judges tweets against the claims.
 
         Returns
         -------
@@ -162,6 +172,9 @@ class Opinions(Session):
                 encoder,  # type: ignore[arg-type]
                 *(source, self_train, minutes, epochs, seed, as_is, pro_class, anti_class),
                 from_topic=from_topic,
+                pro_claim=pro_claim,
+                anti_claim=anti_claim,
+                teacher=teacher,  # type: ignore[arg-type]
             )
             from ingest.classifier.training import train
 
@@ -336,6 +349,7 @@ def _card_result(title: str, topic: Topic, card: ModelCard) -> Result[ModelCard]
     from ingest.classifier.store import model_folder
 
     beside = {
+        "caveat": card.data.caveat if card.data and card.held_out else None,
         "folder": model_folder(topic, card.id),
         "audit": latest_audit(topic),
         "pooled_audit": latest_audit(topic, pooled=True),

@@ -146,7 +146,7 @@ class Targets(Session):
         >>> import stubborn
         >>> topic = stubborn.open("demo")
         >>> run = topic.runs("latest")
-        >>> topic.what_if(from_=run.targets.head(3)).after < run.after
+        >>> topic.what_if(from_=run.targets.head(3), resistance=0.5).after < run.after
         True
         """
         named = () if user is None else as_targets(user)
@@ -385,7 +385,7 @@ class Targets(Session):
         --------
         >>> import stubborn
         >>> topic = stubborn.open("demo")
-        >>> fewer = topic.optimize(8)
+        >>> fewer = topic.optimize(8, resistance=0.5)
         >>> found = topic.diff("run-1", fewer.run)
         >>> len(found.kept), len(found.lost), list(found.settings["name"])
         (8, 2, ['k'])

@@ -130,6 +130,14 @@ TRIALS = [
     *((name, CASES.get(name, [{}])[0] | LATE, end, BOUND) for name in ANALYSES for end in LATE),
     *((name, others, *one) for name, (others, tried) in CASES.items() for one in tried.items()),
     ("Topic.train", {}, "from_topic", text("2020")),
+    ("Topic.train", {"anti_claim": "No", "encoder": "./absent"}, "pro_claim", text("1")),
+    ("Topic.train", {"pro_claim": "Yes", "encoder": "./absent"}, "anti_claim", text("0")),
+    (
+        "Topic.train",
+        {"encoder": "scratch", "pro_claim": "Yes", "anti_claim": "No"},
+        "teacher",
+        path("absent"),
+    ),
     ("Topic.train", {"encoder": "scratch"}, "from_", path("absent.csv")),
 ]
 

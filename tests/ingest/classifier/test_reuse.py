@@ -8,10 +8,11 @@ from graph.errors import StubbornError, UsageError
 from graph.removal import drop
 from ingest.classifier.hub import encoder_folder
 from ingest.classifier.model import Classifier
+from ingest.classifier.recipe import recipe_of
 from ingest.classifier.settings import Distilling, Training
 from ingest.classifier.store import model, model_folder
 from ingest.classifier.student import distil, restore_teacher
-from ingest.classifier.training import _recipe, is_current, train
+from ingest.classifier.training import is_current, train
 from ingest.jobs.config import Classifier as ClassifierTable
 
 TEXTS = ["#VoteYes soleil", "orage hiver", "the plan"]
@@ -98,5 +99,5 @@ def test_a_new_setting_enters_the_recipe_only_where_it_is_set(topic):
         "seed=0, as_is=False, pro_class=None, anti_class=None) 0"
     )
     expected = hashlib.sha256(first_release.encode()).hexdigest()[:16]
-    assert _recipe(topic, Later("café", minutes=5)) == expected
-    assert _recipe(topic, Later("café", minutes=5, extra=1)) != expected
+    assert recipe_of(topic, Later("café", minutes=5)) == expected
+    assert recipe_of(topic, Later("café", minutes=5, extra=1)) != expected

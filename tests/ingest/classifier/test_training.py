@@ -34,7 +34,7 @@ def test_scores_come_from_a_fifth_of_the_labelled_users(trained):
 
 def test_self_training_labels_are_right_and_kept_apart(trained):
     guessed = {int(k): v for k, v in user_values(trained, "model_label").items() if v is not None}
-    assert len(guessed) == 16
+    assert len(guessed) == 20
     assert all(number >= 20 and side == number % 2 for number, side in guessed.items())
     assert sum(side is not None for side in user_values(trained, "label").values()) == 20
 
@@ -177,3 +177,8 @@ def test_without_the_extra_the_error_says_what_to_install(topic, monkeypatch):
     for call in (train, score, lambda topic: evaluate(topic, "a.csv")):
         with pytest.raises(MissingExtraError, match="classify"):
             call(topic)
+
+
+def test_as_is_needs_a_classifier_to_be_named(topic):
+    with pytest.raises(UsageError, match="needs a finished classifier"):
+        train(topic, Training(as_is=True))

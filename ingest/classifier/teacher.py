@@ -1,0 +1,120 @@
+"""An entailment model as teacher: it judges a sample of tweets against two claims."""
+
+import logging
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+import torch
+from numpy.typing import NDArray
+from scipy.special import expit
+
+from graph.errors import StubbornError
+from graph.progress import Progress
+from graph.spelling import setting
+from ingest.classifier import hardware
+from ingest.classifier.budget import Budget
+from ingest.classifier.card import Claims
+from ingest.classifier.dataset import Debate
+from ingest.classifier.encoder import Encoder
+from ingest.classifier.examples import Floats, Integers, numbered, rank_in_group
+from ingest.classifier.networks import entailment_network
+from ingest.classifier.ngrams import Vocabulary, features
+from ingest.classifier.settings import Training
+from ingest.classifier.text import spelled_out
+
+_log = logging.getLogger(__name__)
+
+# Tweets that a model of BART's size judges for each minute of the budget. They take about a third
+# of it on two cores.
+_TWEETS_PER_MINUTE = 80
+_BART_WEIGHTS = 353e6
+_MOST_TWEETS = 20_000
+_BATCH_SIZE = 100
+# A label also teaches through the user's other tweets, so users with up to this many are preferred.
+_USEFUL_TWEETS = 4
+# How far apart the two claims' probabilities lie depends on their wording. So a judgement counts in
+# full from this quantile of the sample's gaps on, and not at all below the other.
+_DECISIVE, _UNDECIDED = 0.8, 0.3
+# The log-odds of one decisive judgement, and the most that several add up to.
+_ONE_JUDGEMENT, _MANY_JUDGEMENTS = 1.6, 3.0
+
+
+@dataclass(frozen=True)
+class Teacher:
+    """An entailment model with its two claims, the anti one first."""
+
+    encoder: Encoder
+    claims: tuple[str, str]
+
+    @classmethod
+    def open(cls, folder: Path, settings: Training) -> "Teacher":
+        assert settings.pro_claim and settings.anti_claim
+        encoder = Encoder.open(folder, entailment_network, "teacher")
+        if hardware.gains_from_bfloat16():
+            torch.nn.Module.to(encoder.network.body, torch.bfloat16)
+        return cls(encoder, (settings.anti_claim, settings.pro_claim))
+
+    def stances(self, texts: NDArray[np.object_]) -> Floats:
+        """For each text, how much likelier it is to entail the pro claim than the anti one."""
+        premises = [spelled_out(text) or "." for text in texts]
+        anti, pro = (expit(self.encoder.pair_logits(premises, claim)) for claim in self.claims)
+        return np.asarray(pro - anti)
+
+
+def teach(
+    debate: Debate, teacher: Teacher, settings: Training, budget: Budget, progress: Progress
+) -> tuple[Debate, Claims]:
+    """Have some unlabelled users' tweets judged, and add that to what is known of their sides."""
+    gain = hardware.gain_over_cpu() * _BART_WEIGHTS / teacher.encoder.size
+    wanted = int(min(_MOST_TWEETS, max(_BATCH_SIZE, _TWEETS_PER_MINUTE * settings.minutes * gain)))
+    rows = _in_order_of_use(debate, teacher.claims, np.random.default_rng(settings.seed))
+    numbers = np.array(numbered(debate.examples.texts[rows]), np.int64)
+    distinct = debate.examples.texts[rows[np.unique(numbers, return_index=True)[1][:wanted]]]
+    _log.info("%s judges %s tweets against the claims.", settings.teacher, f"{len(distinct):,}")
+    pieces = [np.empty(0)]
+    for start in range(0, len(distinct), _BATCH_SIZE):
+        if start and not budget.allows(budget.spent * _BATCH_SIZE / start):
+            break
+        progress("Judging tweets against the claims", start, len(distinct))
+        pieces.append(teacher.stances(distinct[start : start + _BATCH_SIZE]))
+    stances = np.concatenate(pieces)
+
+    # Every copy of a judged text counts, so a much retweeted one labels many users.
+    judged = numbers < len(stances)
+    authors, users = debate.examples.authors[rows[judged]], len(debate.user_ids)
+    votes = _votes(stances)[numbers[judged]]
+    counts = np.bincount(authors, minlength=users).clip(min=1)
+    log_odds = _ONE_JUDGEMENT * np.bincount(authors, votes, users) / np.sqrt(counts)
+    anti, pro = int(np.sum(log_odds < 0)), int(np.sum(log_odds > 0))
+    taught = debate.taught(log_odds.clip(-_MANY_JUDGEMENTS, _MANY_JUDGEMENTS))
+    if not taught.has_both_sides:
+        raise StubbornError(
+            f"By the claims, {pro:,} users are pro and {anti:,} anti, in {len(stances):,} tweets. "
+            f"Training needs at least 2 of each. Word {setting('pro_claim')} and "
+            f"{setting('anti_claim')} as two short, opposite sentences about the issue."
+        )
+    return taught, Claims(settings.teacher, *teacher.claims[::-1], len(stances), pro, anti)
+
+
+def _in_order_of_use(
+    debate: Debate, claims: tuple[str, str], random: np.random.Generator
+) -> Integers:
+    """Unlabelled users' tweets: the one of each that is most like the claims, then the next."""
+    examples = debate.examples
+    present = features([*examples.texts, " ".join(claims)])
+    vectors = Vocabulary.of(present[:-1], examples.authors).vectors(present)
+    likeness = vectors[:-1] @ vectors[-1:].toarray()[0]
+    rows = np.argsort(-likeness, kind="stable")
+    rows = rows[~debate.has_label[examples.authors[rows]]]
+    useful = np.minimum(np.bincount(examples.authors), _USEFUL_TWEETS)
+    turn = random.exponential(1 / useful)
+    return rows[np.lexsort((turn[examples.authors[rows]], rank_in_group(examples.authors[rows])))]
+
+
+def _votes(stances: Floats) -> Floats:
+    """From -1 for a decisive anti judgement to 1 for a decisive pro one."""
+    if not stances.any():
+        return stances
+    undecided, decisive = np.quantile(np.abs(stances[stances != 0]), [_UNDECIDED, _DECISIVE])
+    return np.asarray((stances / decisive).clip(-1, 1) * (np.abs(stances) >= undecided))

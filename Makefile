@@ -30,6 +30,7 @@ bench: .venv/.test
 	$(BIN)/python -m benchmarks.ranges
 	$(BIN)/python -m benchmarks.loading
 	$(BIN)/python -m benchmarks.classifier
+	$(BIN)/python -m benchmarks.debates
 
 reference: .venv/.test
 	$(BIN)/python -m cli.reference docs/commands.md

@@ -21,10 +21,9 @@ from graph.labels import labels_of_authors
 from graph.records import Tweet
 from graph.topic import Topic, open_topic
 from ingest.classifier import hardware
-from ingest.classifier.hub import encoder_folder
 from ingest.classifier.model import Classifier
 from ingest.classifier.scoring import score
-from ingest.classifier.settings import Precision, Scoring, Training
+from ingest.classifier.settings import ENGLISH_SMALL, Precision, Scoring, Training
 from ingest.classifier.store import model, model_folder
 from ingest.classifier.student import distil
 from ingest.classifier.text import spelled_out
@@ -36,6 +35,7 @@ from ingest.load import load
 CONGRESS = DATA / "congress2015"
 RAW_FILES = [CONGRESS / name for name in ("users.csv", "follows.csv", "tweets.csv.gz")]
 PRO, ANTI = ["republican*", "conservative*", "gop"], ["democrat*", "progressive*"]
+LARGE = ("--encoder", "FacebookAI/roberta-base", "--minutes", 60)
 
 USER_OPINIONS = "MATCH (u:User {topic: $topic}) WHERE u.opinion IS NOT NULL RETURN u.id, u.opinion"
 TWEETS = """
@@ -44,8 +44,8 @@ RETURN t.id AS id, u.id AS author, t.text AS text, t.opinion AS opinion ORDER BY
 """
 
 
-def pstance(target: str, goal: float, quick: bool) -> Iterator[Row]:
-    """Train on a target's training split with default settings, and test on its test split."""
+def pstance(target: str, goal: float, flags: tuple[object, ...], quick: bool) -> Iterator[Row]:
+    """Train on a target's training split with these flags, and test on its test split."""
     if not has_data("pstance"):
         return
     source, test = (DATA / "pstance" / f"raw_{split}_{target}.csv" for split in ("train", "test"))
@@ -53,12 +53,14 @@ def pstance(target: str, goal: float, quick: bool) -> Iterator[Row]:
         test = test.with_name(f"raw_val_{target}.csv")
     with temporary_server():
         budget = ["--minutes", 0.2] if quick else []
-        card = _command("train", "--from", source, "--encoder", _minilm(), *budget)
+        card = _command("train", "--from", source, *flags, *budget)
         result = _command("evaluate", test)
-    name = f"P-Stance {target.title()}"
-    yield _at_least(f"{name}, macro-F1", 100 * result["macro_f1"], goal, ".1f")
-    yield Row(f"{name}, calibration error", f"{result['calibration_error']:.3f}")
-    yield Row(f"{name}, training", f"{card['seconds']:.0f} s")
+    name = f"P-Stance {target.title()}, {card['encoder']}"
+    yield _at_least(f"{name}: macro-F1", 100 * result["macro_f1"], goal, ".1f")
+    yield Row(f"{name}: calibration error", f"{result['calibration_error']:.3f}")
+    alone = [100 * card["held_out"][f"{view}_alone"]["macro_f1"] for view in ("ngrams", "encoder")]
+    yield Row(f"{name}: n-grams, transformer alone, held out", "{:.1f}, {:.1f}".format(*alone))
+    yield Row(f"{name}: training", f"{card['seconds']:.0f} s")
 
 
 def scratch(quick: bool) -> Iterator[Row]:
@@ -82,25 +84,24 @@ def scratch(quick: bool) -> Iterator[Row]:
 
 
 def congress(quick: bool) -> Iterator[Row]:
-    """congress2015 from profile keywords with MiniLM, and then with its student."""
+    """congress2015 from profile keywords with default settings, and then with its student."""
     if not has_data("congress2015"):
         return
     with temporary_server() as folder, open_topic() as topic:
         ingest(topic, _congress_files(folder, quick))
         label(topic, PRO, ANTI)
-        card = train(topic, Training(_minilm(), minutes=0.2) if quick else Training(_minilm()))
+        card = train(topic, Training(minutes=0.2) if quick else Training())
         scored = score(topic)
-        name = "congress2015, MiniLM"
+        name = f"congress2015, {card.encoder}"
         yield Row(f"{name}: training, scoring", f"{card.seconds:.0f} s, {scored.seconds:.0f} s")
         against, parties = _against_truth(topic)
-        yield _at_least(f"{name}: users against DW-NOMINATE", against, 0.87)
+        yield _at_least(f"{name}: users against DW-NOMINATE", against, 0.89)
         yield _at_least(f"{name}: parties right", parties, 0.95, ".1%")
         equilibrium = _command("equilibrium", "--stubborn-share", 0.1)
         yield _at_least(f"{name}: equilibrium against text", equilibrium["correlation"], 0.78)
 
         by_teacher, tweets = _user_opinions(topic), _tweets(topic)
         plain = _plain_rate(topic, tweets, quick)
-        yield _speed("`score`, MiniLM, all of congress2015", scored.scored / scored.seconds, plain)
         student = distil(topic)
         scored = score(topic)
         yield Row("Distilling the student", f"{student.seconds:.0f} s")
@@ -116,14 +117,14 @@ def congress(quick: bool) -> Iterator[Row]:
 
 
 def speed(quick: bool) -> Iterator[Row]:
-    """`score` with a briefly trained MiniLM, loading the model and the database work included."""
+    """`score` with MiniLM on texts new to it, loading the model and the database work included."""
     if not has_data("congress2015"):
         return
     with temporary_server() as folder, open_topic() as topic:
         ingest(topic, _congress_files(folder, quick=True))
         label(topic, PRO, ANTI)
-        train(topic, Training(_minilm(), minutes=0.3))
-        assert model(topic).blend.encoder > 0, "the transformer would not be run"
+        card = train(topic, Training(ENGLISH_SMALL))
+        (model_folder(topic, card.id) / "remembered.safetensors").unlink()
         scored, tweets = score(topic), _tweets(topic)
         plain = _plain_rate(topic, tweets, quick)
         yield _speed("`score`, MiniLM, distinct texts", scored.distinct / scored.seconds, plain)
@@ -168,10 +169,6 @@ def memory(quick: bool) -> Iterator[Row]:
             "1.1",
             large <= 1.1 * small,
         )
-
-
-def _minilm() -> str:
-    return str(encoder_folder("sentence-transformers/all-MiniLM-L6-v2"))
 
 
 def _command(*arguments: object) -> Any:
@@ -234,12 +231,14 @@ def _speed(work: str, rate: float, plain: float, goal: float = 2.5) -> Row:
 if __name__ == "__main__":
     main(
         {
-            "trump": partial(pstance, "trump", 80),
-            "bernie": partial(pstance, "bernie", 73),
+            "trump": partial(pstance, "trump", 80, ()),
+            "bernie": partial(pstance, "bernie", 73, ()),
             "congress": congress,
             "speed": speed,
             "scratch": scratch,
             "memory": memory,
+            "trump-large": partial(pstance, "trump", 80, LARGE),
+            "bernie-large": partial(pstance, "bernie", 73, LARGE),
         },
-        only_by_name=["memory"],
+        only_by_name=["memory", "trump-large", "bernie-large"],
     )

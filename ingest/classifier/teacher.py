@@ -69,8 +69,9 @@ def teach(
     gain = hardware.gain_over_cpu() * _BART_WEIGHTS / teacher.encoder.size
     wanted = int(min(_MOST_TWEETS, max(_BATCH_SIZE, _TWEETS_PER_MINUTE * settings.minutes * gain)))
     rows = _in_order_of_use(debate, teacher.claims, np.random.default_rng(settings.seed))
-    numbers = np.array(numbered(debate.examples.texts[rows]), np.int64)
-    distinct = debate.examples.texts[rows[np.unique(numbers, return_index=True)[1][:wanted]]]
+    # A text counts once. Through its retweets, one misjudged text would mislabel many users alike.
+    rows = rows[np.unique(numbered(debate.examples.texts[rows]), return_index=True)[1][:wanted]]
+    distinct = debate.examples.texts[rows]
     _log.info("%s judges %s tweets against the claims.", settings.teacher, f"{len(distinct):,}")
     pieces = [np.empty(0)]
     for start in range(0, len(distinct), _BATCH_SIZE):
@@ -80,12 +81,9 @@ def teach(
         pieces.append(teacher.stances(distinct[start : start + _BATCH_SIZE]))
     stances = np.concatenate(pieces)
 
-    # Every copy of a judged text counts, so a much retweeted one labels many users.
-    judged = numbers < len(stances)
-    authors, users = debate.examples.authors[rows[judged]], len(debate.user_ids)
-    votes = _votes(stances)[numbers[judged]]
+    authors, users = debate.examples.authors[rows[: len(stances)]], len(debate.user_ids)
     counts = np.bincount(authors, minlength=users).clip(min=1)
-    log_odds = _ONE_JUDGEMENT * np.bincount(authors, votes, users) / np.sqrt(counts)
+    log_odds = _ONE_JUDGEMENT * np.bincount(authors, _votes(stances), users) / np.sqrt(counts)
     anti, pro = int(np.sum(log_odds < 0)), int(np.sum(log_odds > 0))
     taught = debate.taught(log_odds.clip(-_MANY_JUDGEMENTS, _MANY_JUDGEMENTS))
     if not taught.has_both_sides:

@@ -88,6 +88,14 @@ def test_claims_add_to_labels_and_the_labelled_users_are_the_test(topic, teacher
     assert sides_found(topic) == {n: n % 2 == 1 for n in range(40)}
 
 
+def test_a_much_retweeted_text_labels_one_user(topic, teacher):
+    viral = text_of(0, random.Random(0))
+    load(topic, [*records(8), *(Tweet(f"rt{n}", f"fan{n}", viral) for n in range(30))])
+    claims = train(topic, Training("scratch", teacher=teacher, **CLAIMS)).data.claims
+    assert claims.pro_users == 4
+    assert claims.anti_users <= 5
+
+
 def test_claims_that_find_one_side_only_are_refused(topic, teacher):
     chance = random.Random(0)
     load(topic, (Tweet(str(n), str(n), text_of(1, chance)) for n in range(20)))

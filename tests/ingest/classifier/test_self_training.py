@@ -105,6 +105,7 @@ def test_self_training_that_harms_the_held_out_users_is_undone_unless_asked_for(
     assert fitted.model_labels == {}
     assert auc(opinions[120:], sides[120:]) > 0.85
     assert fit(debate, self_train=True)[0].self_trained.kept
+    assert fit(replace(debate, has_label=np.zeros(200, bool)))[0].self_trained.kept
 
 
 def test_tweets_outweigh_a_keyword_that_is_wrong():

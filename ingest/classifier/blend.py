@@ -21,12 +21,9 @@ def blended(blend: Blend, views: Floats) -> Floats:
 
 
 def fit_blend(views: Floats, examples: Examples) -> Blend:
-    """Logistic regression on the views' logits, with non-negative weights and balanced classes.
-
-    One author's tweets are far from independent, so n of them count as √n observations.
-    """
+    """Logistic regression on the views' logits, with non-negative weights and balanced classes."""
     design = np.column_stack([views, np.ones(len(views))])
-    weights = examples.weights() * np.mean(examples.texts_by_same_author() ** -0.5)
+    weights = examples.observations()
 
     def loss(parameters: Floats) -> tuple[float, Floats]:
         logits = design @ parameters

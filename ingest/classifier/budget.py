@@ -2,8 +2,10 @@
 
 import logging
 import time
+from collections.abc import Iterator
 from typing import Self
 
+from graph.progress import Progress
 from graph.spelling import setting
 
 _log = logging.getLogger(__name__)
@@ -48,6 +50,14 @@ class Budget:
             return True
         self.hit()
         return False
+
+    def batches(self, count: int, size: int, work: str, progress: Progress) -> Iterator[slice]:
+        """Slices of `count` items: the first, and each later one that fits at the pace so far."""
+        for done, start in enumerate(range(0, count, size)):
+            if done and not self.allows(self.spent / done):
+                return
+            progress(work, start, count)
+            yield slice(start, start + size)
 
     def warn_if_hit(self) -> None:
         """Tell the user if work was cut short."""

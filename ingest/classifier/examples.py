@@ -62,6 +62,10 @@ class Examples:
         totals = np.bincount(self.labels, weights)
         return weights * len(self) / (np.count_nonzero(totals) * totals[self.labels])
 
+    def observations(self) -> Floats:
+        """Those weights as evidence. An author's texts are far from independent: n count as √n."""
+        return np.asarray(self.weights() * np.mean(self.texts_by_same_author() ** -0.5))
+
     def texts_by_same_author(self) -> Floats:
         """For each text, how many its author has here."""
         _, author, counts = np.unique(self.authors, return_inverse=True, return_counts=True)

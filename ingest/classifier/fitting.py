@@ -85,10 +85,6 @@ def _logits_in_time(
     encoder: Encoder, examples: Examples, budget: Budget, progress: Progress
 ) -> Floats:
     """The logits of as many of the first examples as the budget allows, and at least some."""
-    pieces: list[Floats] = []
-    for start in range(0, len(examples), _HELD_OUT_BATCH_SIZE):
-        if pieces and not budget.allows(budget.spent / len(pieces)):
-            break
-        progress("Scoring the held-out texts", start, len(examples))
-        pieces.append(encoder.logits(examples.texts[start : start + _HELD_OUT_BATCH_SIZE]))
-    return np.concatenate(pieces)
+    work = "Scoring the held-out texts"
+    parts = budget.batches(len(examples), _HELD_OUT_BATCH_SIZE, work, progress)
+    return np.concatenate([encoder.logits(examples.texts[part]) for part in parts])

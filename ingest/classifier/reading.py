@@ -49,13 +49,8 @@ class Reading:
         numbers = np.array(numbered(examples.texts))
         rows = np.unique(numbers, return_index=True)[1][: texts_in(minutes, encoder.size)]
         reader = encoder.in_bfloat16() if hardware.gains_from_bfloat16() else encoder
-        pieces: list[Singles] = []
-        for start in range(0, len(rows), _BATCH_SIZE):
-            if pieces and not budget.allows(budget.spent / len(pieces)):
-                break
-            progress("Reading the tweets", start, len(rows))
-            pieces.append(reader.vectors(examples.texts[rows[start : start + _BATCH_SIZE]]))
-        distinct = np.concatenate(pieces)
+        parts = budget.batches(len(rows), _BATCH_SIZE, "Reading the tweets", progress)
+        distinct = np.concatenate([reader.vectors(examples.texts[rows[part]]) for part in parts])
         rows, was_read = rows[: len(distinct)], numbers < len(distinct)
         vectors = distinct[numbers * was_read]
         if not was_read.all():

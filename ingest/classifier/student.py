@@ -5,7 +5,6 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from graph.batches import batches
 from graph.errors import StubbornError
 from graph.opinions import SampledTweet, set_model
 from graph.progress import Progress, silent
@@ -186,10 +185,8 @@ def _opinions(
     """The teacher's opinions of as many of the first tweets as the budget allows."""
     known = {t.text: t.opinion for t in tweets if t.model == teacher_id}
     opinions: list[float | None] = []
-    for index, batch in enumerate(batches(tweets, _BATCH_SIZE)):
-        if index and not budget.allows(budget.spent / index):
-            break
-        progress("Asking the teacher", len(opinions), len(tweets))
+    for part in budget.batches(len(tweets), _BATCH_SIZE, "Asking the teacher", progress):
+        batch = tweets[part]
         texts = list(dict.fromkeys(tweet.text for tweet in batch if tweet.text not in known))
         known.update(zip(texts, teacher.opinions(texts), strict=True))
         opinions += [known[tweet.text] for tweet in batch]

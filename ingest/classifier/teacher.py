@@ -73,13 +73,8 @@ def teach(
     rows = rows[np.unique(numbered(debate.examples.texts[rows]), return_index=True)[1][:wanted]]
     distinct = debate.examples.texts[rows]
     _log.info("%s judges %s tweets against the claims.", settings.teacher, f"{len(distinct):,}")
-    pieces = [np.empty(0)]
-    for start in range(0, len(distinct), _BATCH_SIZE):
-        if start and not budget.allows(budget.spent * _BATCH_SIZE / start):
-            break
-        progress("Judging tweets against the claims", start, len(distinct))
-        pieces.append(teacher.stances(distinct[start : start + _BATCH_SIZE]))
-    stances = np.concatenate(pieces)
+    parts = budget.batches(len(rows), _BATCH_SIZE, "Judging tweets against the claims", progress)
+    stances = np.concatenate([np.empty(0), *(teacher.stances(distinct[part]) for part in parts)])
 
     authors, users = debate.examples.authors[rows[: len(stances)]], len(debate.user_ids)
     counts = np.bincount(authors, minlength=users).clip(min=1)

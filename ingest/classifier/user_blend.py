@@ -56,11 +56,9 @@ def fit_user_blend(trial: Trial, population: Population) -> Blend:
     if not (spread := (trial.scores @ weights).std()):
         return Blend(0.0, 0.0, 0.0)
     examples = trial.examples
-    # One author's tweets are far from independent, so n of them count as √n observations.
-    observations = examples.weights() * np.mean(examples.texts_by_same_author() ** -0.5)
     scores = (trial.scores @ weights / spread)[:, None]
     regression = LogisticRegression(C=_SLOPE_PRIOR_STD**2)
-    slope = regression.fit(scores, examples.labels, observations).coef_.item()
+    slope = regression.fit(scores, examples.labels, examples.observations()).coef_.item()
     weights = weights * max(_TEMPERING * slope, _LEAST_SLOPE) / spread
     ngrams, encoder = weights.tolist()
     return Blend(ngrams, encoder, _bias(population.scores @ weights, population))

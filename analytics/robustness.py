@@ -178,17 +178,15 @@ def target_verdict(variations: Sequence[Variation]) -> str:
     if not worth:
         return "The targets could not be compared under any other setting."
     least, label = min(worth)
+    lost = [each.label for each in tried if each.possible == 0]
     if falls_short(least):
-        verdict = (
-            f"The targets depend on the settings: with {label} they gain only {least:.0%} of what "
-            "that setting's own targets gain."
-        )
+        verdict = f"The targets depend on the settings: with {label} they gain only"
+    elif lost:
+        verdict = "The targets hold wherever the model can move them: there they gain at least"
     else:
-        verdict = (
-            f"The targets hold: under each other setting they gain at least {least:.0%} of what "
-            "that setting's own targets gain."
-        )
-    if lost := [each.label for each in tried if each.possible == 0]:
+        verdict = "The targets hold: under each other setting they gain at least"
+    verdict += f" {least:.0%} of what that setting's own targets gain."
+    if lost:
         verdict += f" With {lost[0]}, none of them is solved."
     alike = [(each.correlation, each.label) for each in tried if each.correlation is not None]
     if alike and falls_short(min(alike)[0]):

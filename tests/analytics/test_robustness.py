@@ -130,3 +130,13 @@ def test_the_verdict_on_targets_names_the_worst_setting(retained, words):
         for label, share in (("more", 1), ("less", retained))
     ]
     assert words in target_verdict(rows)
+
+
+def test_the_verdict_does_not_claim_a_setting_that_solves_no_target():
+    rows = [
+        Variation("share", 0, "more", mean=0.5, retained=0.9),
+        Variation("resistance", 0, "resistance 0", mean=0.5, possible=0),
+    ]
+    verdict = target_verdict(rows)
+    assert "each other setting" not in verdict
+    assert "With resistance 0, none of them is solved" in verdict

@@ -360,6 +360,11 @@ def write_card(card: ModelCard, folder: Path) -> None:
     write_privately(folder / CARD_FILE, _CARD.dump_json(card, indent=2).decode())
 
 
+def is_harmless(rounding_error: float | None) -> bool:
+    """Whether bfloat16 may stand in for float32, given what it did to a trial's opinions."""
+    return (rounding_error or 0.0) <= 0.01
+
+
 def read_card(folder: Path) -> ModelCard:
     """The card of the model in this folder. Raises FormatVersionError for a newer one."""
     try:

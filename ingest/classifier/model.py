@@ -15,7 +15,7 @@ from graph.batches import batches
 from graph.progress import Progress, silent
 from ingest.classifier import hardware
 from ingest.classifier.blend import blended
-from ingest.classifier.card import Blend, DamagedModelError, Pace, read_card
+from ingest.classifier.card import Blend, DamagedModelError, Pace, is_harmless, read_card
 from ingest.classifier.encoder import Encoder, UnreadableEncoderError
 from ingest.classifier.examples import Floats
 from ingest.classifier.networks import load_network
@@ -24,9 +24,7 @@ from ingest.classifier.remembered import Remembered
 from ingest.classifier.settings import Precision
 
 _NGRAMS_FILE = "ngrams.safetensors"
-_REMEMBERED_FILE = "remembered.safetensors"
 _ENCODER_FOLDER = "encoder"
-_TOLERANCE = 0.01
 _PROBES = 200
 _BATCH_SIZE = 4000
 
@@ -64,7 +62,7 @@ class Classifier:
             return Pace(speed, None)
         rounded, rounded_speed = afresh._in_bfloat16()._timed(texts)
         error = float(np.abs(rounded - exact).max())
-        return Pace(rounded_speed if error <= _TOLERANCE else speed, error)
+        return Pace(rounded_speed if is_harmless(error) else speed, error)
 
     def save(self, folder: Path) -> None:
         """Write all but the blend, which the card holds."""
@@ -72,23 +70,19 @@ class Classifier:
         if self.ngrams:
             self.ngrams.save(folder / _NGRAMS_FILE)
         if self.remembered:
-            self.remembered.save(folder / _REMEMBERED_FILE)
+            self.remembered.save(folder)
 
     @classmethod
     def load(cls, folder: Path, precision: Precision = Precision.AUTO) -> Self:
         """The saved model. AUTO is bfloat16 where that is faster and was not found to matter."""
         card = read_card(folder)
-        harmless = (card.pace.rounding_error or 0.0) <= _TOLERANCE
-        # Training read its texts in bfloat16 wherever it could measure a rounding error.
-        usable = card.pace.rounding_error is None or (harmless and precision != Precision.FLOAT32)
-        memory = folder / _REMEMBERED_FILE
         try:
             ngrams = NgramModel.load(folder / _NGRAMS_FILE) if card.blend.ngrams else None
             encoder = Encoder.open(folder / _ENCODER_FOLDER, load_network)
-            remembered = Remembered.load(memory) if usable and memory.is_file() else None
         except (OSError, KeyError, SafetensorError, UnreadableEncoderError) as error:
             raise DamagedModelError(folder, "a file is missing or damaged") from error
-        classifier = cls(ngrams, encoder, card.blend, remembered)
+        classifier = cls(ngrams, encoder, card.blend, Remembered.load(folder, precision))
+        harmless = is_harmless(card.pace.rounding_error)
         worthwhile = precision == Precision.AUTO and harmless and hardware.gains_from_bfloat16()
         if worthwhile or precision == Precision.BFLOAT16:
             return classifier._in_bfloat16()

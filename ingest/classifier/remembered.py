@@ -8,9 +8,14 @@ from typing import Self
 
 import numpy as np
 from numpy.typing import NDArray
+from safetensors import SafetensorError
 from safetensors.numpy import load_file, save_file
 
-from ingest.classifier.examples import LONGEST_TEXT, Floats
+from ingest.classifier.card import DamagedModelError, is_harmless, read_card
+from ingest.classifier.examples import LONGEST_TEXT, Floats, Integers
+from ingest.classifier.settings import Precision
+
+_FILE = "remembered.safetensors"
 
 
 @dataclass(frozen=True)
@@ -27,20 +32,38 @@ class Remembered:
 
     def recall(self, texts: Sequence[str], compute: Callable[[list[str]], Floats]) -> Floats:
         """Each text's logit. Those that are not remembered come from `compute`."""
-        hashes = _hashes(texts)
-        places = np.searchsorted(self.hashes, hashes) % len(self.hashes)
+        places, unknown = self._find(texts)
         logits = self.logits[places].astype(float)
-        if len(unknown := np.flatnonzero(self.hashes[places] != hashes)):
+        if len(unknown):
             logits[unknown] = compute([texts[row] for row in unknown.tolist()])
         return logits
 
-    def save(self, path: Path) -> None:
-        save_file({"hashes": self.hashes, "logits": self.logits}, path)
+    def count_unknown(self, texts: Iterable[str]) -> int:
+        return len(self._find(texts)[1])
+
+    def save(self, folder: Path) -> None:
+        save_file({"hashes": self.hashes, "logits": self.logits}, folder / _FILE)
 
     @classmethod
-    def load(cls, path: Path) -> Self:
-        arrays = load_file(path)
-        return cls(arrays["hashes"], arrays["logits"])
+    def load(cls, folder: Path, precision: Precision) -> Self | None:
+        """What the model in this folder remembers, if that serves for this precision."""
+        pace = read_card(folder).pace
+        # Training read its texts in bfloat16 wherever it could measure a rounding error.
+        exact = pace.rounding_error is None
+        usable = exact or (is_harmless(pace.rounding_error) and precision != Precision.FLOAT32)
+        if not (usable and (folder / _FILE).is_file()):
+            return None
+        try:
+            arrays = load_file(folder / _FILE)
+            return cls(arrays["hashes"], arrays["logits"])
+        except (OSError, KeyError, SafetensorError) as error:
+            raise DamagedModelError(folder, "a file is missing or damaged") from error
+
+    def _find(self, texts: Iterable[str]) -> tuple[Integers, Integers]:
+        """Each text's place in `hashes`, and the rows of the texts that have none."""
+        hashes = _hashes(texts)
+        places = np.searchsorted(self.hashes, hashes) % len(self.hashes)
+        return places, np.flatnonzero(self.hashes[places] != hashes)
 
 
 def _hashes(texts: Iterable[str]) -> NDArray[np.int64]:

@@ -6,6 +6,7 @@ from collections.abc import Callable, Generator, Iterator
 from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import ExitStack, closing, contextmanager
 from dataclasses import dataclass
+from itertools import islice
 from pathlib import Path
 
 from graph.derived import refresh_derived
@@ -23,6 +24,8 @@ _log = logging.getLogger(__name__)
 
 _TEXTS_PER_CHUNK = 2000
 _LONG_SECONDS = 600
+# A tweet that the transformer need not read still costs this share of the time of one that it does.
+_LEAST_WORK = 0.05
 
 
 @dataclass(frozen=True)
@@ -96,7 +99,7 @@ def score(topic: Topic, settings: Scoring = Scoring(), progress: Progress = sile
     card = model(topic)
     scored = distinct = 0
     if pending := count_unscored(topic, card.id):
-        _announce(card, pending, settings)
+        _announce(topic, card, pending, settings)
         progress("Loading the classifier", 0, None)
         with _scorer(model_folder(topic, card.id), settings) as scorer:
             scored, distinct = _run(
@@ -150,16 +153,28 @@ def _read_ahead(work: Iterator[Chunk]) -> Generator[Chunk, None, None]:
             yield chunk
 
 
-def _announce(card: ModelCard, pending: int, settings: Scoring) -> None:
-    seconds = pending / card.pace.texts_per_second
-    place = "on one machine" if settings.scheduler else "less for texts it has read before"
-    _log.info("Scoring %s tweets. Estimated time: %s, %s.", f"{pending:,}", _span(seconds), place)
+def _announce(topic: Topic, card: ModelCard, pending: int, settings: Scoring) -> None:
+    share = max(_LEAST_WORK, _share_to_read(topic, card.id, settings))
+    seconds = pending * share / card.pace.texts_per_second
+    place = " on one machine" if settings.scheduler else ""
+    _log.info("Scoring %s tweets. Estimated time: %s%s.", f"{pending:,}", _span(seconds), place)
     if seconds > _LONG_SECONDS and not (card.student or card.encoder == SCRATCH):
         _log.info(
             "For a topic this large, %s makes a compact student that is many times faster. "
             "Stopping now is safe: scoring goes on from where it stopped.",
             action("distil"),
         )
+
+
+def _share_to_read(topic: Topic, model_id: str, settings: Scoring) -> float:
+    """The share of the first tweets whose text is no repeat, and was not read in training."""
+    from ingest.classifier.remembered import Remembered
+
+    with closing(unscored(topic, model_id)) as tweets:
+        texts = [text for _, text in islice(tweets, _TEXTS_PER_CHUNK)]
+    remembered = Remembered.load(model_folder(topic, model_id), settings.precision)
+    new = remembered.count_unknown(set(texts)) if remembered else len(set(texts))
+    return new / max(1, len(texts))
 
 
 def _span(seconds: float) -> str:

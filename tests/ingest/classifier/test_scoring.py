@@ -79,13 +79,17 @@ def test_a_killed_run_is_finished_by_the_next(unscored, environment):
     }
 
 
-def test_a_long_run_is_estimated_and_points_to_the_student(unscored, caplog):
+@pytest.mark.parametrize(("new", "span"), [(0, "about 27 minutes"), (160, "about 4 hours")])
+def test_a_long_run_is_estimated_by_its_new_texts_and_points_to_the_student(
+    unscored, caplog, new, span
+):
+    load(unscored, (Tweet(f"new{n}", "1", f"soleil {n % new}") for n in range(2 * new)))
     path = model_folder(unscored, model(unscored).id) / "card.json"
     slow = {"encoder": "large", "pace": {"texts_per_second": 0.01, "rounding_error": None}}
     path.write_text(json.dumps(json.loads(path.read_text()) | slow))
     with caplog.at_level(logging.INFO, "ingest"):
         score(unscored)
-    assert "about 9 hours" in caplog.text
+    assert span in caplog.text
     assert "`distil()`" in caplog.text
 
 

@@ -11,9 +11,9 @@ from cli.options import DEFAULT_TOPIC, AsJson, TopicName
 from cli.output import say, show_json, show_next
 from cli.session import opened
 from ingest.classifier.settings import (
+    AUTO,
     DEFAULT_ENCODER,
     DEFAULT_MINUTES,
-    DEFAULT_TEACHER,
     Distilling,
     Precision,
 )
@@ -83,7 +83,7 @@ def train(
             help="The entailment model that judges tweets against the claims.",
             rich_help_panel=_CLAIMS,
         ),
-    ] = DEFAULT_TEACHER,
+    ] = AUTO,
     from_topic: Annotated[
         str | None,
         typer.Option(

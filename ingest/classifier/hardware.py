@@ -6,6 +6,12 @@ from contextlib import contextmanager
 
 import torch
 
+BERT_WEIGHTS = 85e6
+
+_GPU_SPEED = 20
+# Further cores are often slow ones, or wait for memory.
+_MOST_USEFUL_CORES = 8
+
 
 def device() -> torch.device:
     """CUDA or Apple's GPU where there is one, else the CPU."""
@@ -26,9 +32,17 @@ def gains_from_bfloat16() -> bool:
     return False
 
 
-def gain_over_cpu() -> int:
-    """Roughly how many times more the device reads in a given time than a laptop's cores."""
-    return 1 if device().type == "cpu" else 20
+def speed(weights: float) -> float:
+    """Roughly how fast a transformer of this size runs here. BERT has 1 on two cores with bfloat16.
+
+    It goes by the instruction set. A timing would be closer, but would vary from run to run, and so
+    would the work that is fitted to it and the model that results.
+    """
+    if device().type != "cpu":
+        return _GPU_SPEED * BERT_WEIGHTS / weights
+    wide = torch.backends.cpu.get_cpu_capability() == "AVX512"
+    two_cores = 1 if gains_from_bfloat16() else 0.5 if wide else 0.25
+    return two_cores * min(cores(), _MOST_USEFUL_CORES) / 2 * BERT_WEIGHTS / weights
 
 
 def cores() -> int:

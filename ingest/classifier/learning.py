@@ -15,10 +15,10 @@ from ingest.classifier.encoder import Encoder
 from ingest.classifier.examples import Examples
 from ingest.classifier.fitting import Fitted, fit_texts
 from ingest.classifier.from_users import fit_users
-from ingest.classifier.hub import TEACHER, encoder_folder
+from ingest.classifier.hub import encoder_folder
 from ingest.classifier.networks import pretrained_network
 from ingest.classifier.reading import texts_in
-from ingest.classifier.settings import AUTO, DEFAULT_TEACHER, MULTILINGUAL, SCRATCH, Training
+from ingest.classifier.settings import AUTO, MULTILINGUAL, SCRATCH, Training
 from ingest.classifier.teacher import Teacher, teach
 
 _log = logging.getLogger(__name__)
@@ -41,7 +41,7 @@ def learn(
     budget, claims = Budget.announced("Training", settings.minutes), None
     if isinstance(data, Debate):
         if teacher:
-            data, claims = teach(data, teacher, settings, budget.part(0.45), progress)
+            data, claims = teach(data, teacher, settings, budget.part(0.55), progress)
             del teacher
         fitted = fit_users(data, pretrained, settings, budget, progress)
         described = _of_users(data, fitted, claims)
@@ -79,7 +79,7 @@ def _choice(data: Debate | Examples, examples: Examples, settings: Training) -> 
     if not isinstance(data, Debate) or settings.epochs:
         against_large = "a small encoder is quick to fine-tune"
     elif data.tweets > _LARGE_TOPIC * texts_in(settings.minutes):
-        against_large = f"a larger encoder would be slow on {data.tweets:,} tweets"
+        against_large = f"a larger encoder would be slow here on {data.tweets:,} tweets"
     choice = choose_encoder(english_share(examples.texts), against_large)
     _log.info("The encoder is %s: %s.", choice.encoder, choice.reason)
     return choice
@@ -100,16 +100,15 @@ def _open(choice: Choice, examples: Examples, settings: Training, progress: Prog
 
 
 def _open_teacher(examples: Examples, settings: Training, progress: Progress) -> Teacher:
-    if settings.teacher == DEFAULT_TEACHER and not is_english(
-        share := english_share(examples.texts)
-    ):
+    if settings.teacher == AUTO and not is_english(share := english_share(examples.texts)):
         _log.warning(
-            "%s knows only English, as %.0f%% of these texts are, so its judgements may be little "
-            "better than chance. Name a multilingual entailment model with %s, or label users.",
-            *(DEFAULT_TEACHER, 100 * share, setting("teacher")),
+            "The default teacher knows only English, as %.0f%% of these texts are, so its "
+            "judgements may be little better than chance. Label some users, or name an entailment "
+            "model for their language with %s.",
+            *(100 * share, setting("teacher")),
         )
     progress("Loading the teacher", 0, None)
-    return Teacher.open(encoder_folder(settings.teacher, progress, TEACHER), settings)
+    return Teacher.open(settings, progress)
 
 
 def _of_users(debate: Debate, fitted: Fitted, claims: Claims | None) -> TrainingData:

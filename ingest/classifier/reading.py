@@ -17,9 +17,8 @@ from ingest.classifier.ridge import Singles
 
 _BATCH_SIZE = 1000
 # Tweets that an encoder of BERT's size reads for each minute of the budget. They take about half
-# of it on two cores.
+# of it at a `hardware.speed` of 1.
 _TEXTS_PER_MINUTE = 1500
-_BERT_WEIGHTS = 85e6
 
 
 @dataclass(frozen=True)
@@ -71,10 +70,9 @@ class Reading:
         return Remembered.of(self.texts, (self.vectors @ coefficients)[self.rows])
 
 
-def texts_in(minutes: float, weights: float = _BERT_WEIGHTS) -> int:
+def texts_in(minutes: float, weights: float = hardware.BERT_WEIGHTS) -> int:
     """The texts that an encoder with so many weights in its layers reads for this budget."""
-    gain = hardware.gain_over_cpu() * _BERT_WEIGHTS / weights
-    return max(_BATCH_SIZE, int(_TEXTS_PER_MINUTE * minutes * gain))
+    return max(_BATCH_SIZE, int(_TEXTS_PER_MINUTE * minutes * hardware.speed(weights)))
 
 
 def _by_author(vectors: Singles, examples: Examples, was_read: NDArray[np.bool_]) -> Singles:

@@ -17,7 +17,8 @@ SCRATCH = "scratch"
 ENGLISH_LARGE = "sentence-transformers/all-mpnet-base-v2"
 ENGLISH_SMALL = "sentence-transformers/all-MiniLM-L6-v2"
 MULTILINGUAL = "sentence-transformers/paraphrase-multilingual-MiniLM-L12-v2"
-DEFAULT_TEACHER = "facebook/bart-large-mnli"
+# The second is four times as slow, and stands in where a mirror of the hub lacks the first.
+TEACHERS = ("MoritzLaurer/deberta-v3-base-zeroshot-v2.0", "facebook/bart-large-mnli")
 DEFAULT_MINUTES = 15.0
 
 FEWEST_TO_DISTIL = 100
@@ -66,8 +67,8 @@ class Training:
     pro_claim, anti_claim : str, optional
         Two opposite sentences, such as "The author supports the ban." An entailment model judges a
         sample of tweets against both, so no user needs a label. Labels that exist are used too.
-    teacher : str or Path, default "facebook/bart-large-mnli"
-        That model's hub id or folder.
+    teacher : str or Path, default "auto"
+        That model's hub id or folder. "auto" is one for English.
 
     Raises
     ------
@@ -93,7 +94,7 @@ class Training:
     from_topic: str | None = None
     pro_claim: str | None = None
     anti_claim: str | None = None
-    teacher: str = DEFAULT_TEACHER
+    teacher: str = AUTO
 
     def __post_init__(self) -> None:
         set_fields(
@@ -133,7 +134,7 @@ class Training:
             )
         if self.from_topic is not None:
             self._check_copying()
-        if self.pro_claim or self.anti_claim or self.teacher != DEFAULT_TEACHER:
+        if self.pro_claim or self.anti_claim or self.teacher != AUTO:
             self._check_claims()
 
     def _check_claims(self) -> None:

@@ -18,24 +18,26 @@ from ingest.classifier.card import Claims
 from ingest.classifier.dataset import Debate
 from ingest.classifier.encoder import Encoder
 from ingest.classifier.examples import Floats, Integers, numbered, rank_in_group
+from ingest.classifier.hub import TEACHER, encoder_folder
 from ingest.classifier.networks import entailment_network
 from ingest.classifier.ngrams import Vocabulary, features
-from ingest.classifier.settings import Training
+from ingest.classifier.settings import AUTO, TEACHERS, Training
 from ingest.classifier.text import spelled_out
 
 _log = logging.getLogger(__name__)
 
-# Tweets that a model of BART's size judges for each minute of the budget. They take about a third
-# of it on two cores.
-_TWEETS_PER_MINUTE = 80
-_BART_WEIGHTS = 353e6
+# Tweets that a model of BERT's size judges for each minute of the budget. They take about a third
+# of it at a `hardware.speed` of 1.
+_TWEETS_PER_MINUTE = 240
+# With fewer, the classifier falls well behind its teacher, so only the clock cuts the sample lower.
+_FEWEST_TWEETS = 800
 _MOST_TWEETS = 20_000
 _BATCH_SIZE = 100
 # A label also teaches through the user's other tweets, so users with up to this many are preferred.
 _USEFUL_TWEETS = 4
 # How far apart the two claims' probabilities lie depends on their wording. So a judgement counts in
 # full from this quantile of the sample's gaps on, and not at all below the other.
-_DECISIVE, _UNDECIDED = 0.8, 0.3
+_DECISIVE, _UNDECIDED = 0.8, 0.1
 # The log-odds of one decisive judgement, and the most that several add up to.
 _ONE_JUDGEMENT, _MANY_JUDGEMENTS = 1.6, 3.0
 
@@ -44,16 +46,18 @@ _ONE_JUDGEMENT, _MANY_JUDGEMENTS = 1.6, 3.0
 class Teacher:
     """An entailment model with its two claims, the anti one first."""
 
+    name: str
     encoder: Encoder
     claims: tuple[str, str]
 
     @classmethod
-    def open(cls, folder: Path, settings: Training) -> "Teacher":
+    def open(cls, settings: Training, progress: Progress) -> "Teacher":
         assert settings.pro_claim and settings.anti_claim
+        name, folder = _fetched(settings.teacher, progress)
         encoder = Encoder.open(folder, entailment_network, "teacher")
         if hardware.gains_from_bfloat16():
             torch.nn.Module.to(encoder.network.body, torch.bfloat16)
-        return cls(encoder, (settings.anti_claim, settings.pro_claim))
+        return cls(name, encoder, (settings.anti_claim, settings.pro_claim))
 
     def stances(self, texts: NDArray[np.object_]) -> Floats:
         """For each text, how much likelier it is to entail the pro claim than the anti one."""
@@ -66,13 +70,16 @@ def teach(
     debate: Debate, teacher: Teacher, settings: Training, budget: Budget, progress: Progress
 ) -> tuple[Debate, Claims]:
     """Have some unlabelled users' tweets judged, and add that to what is known of their sides."""
-    gain = hardware.gain_over_cpu() * _BART_WEIGHTS / teacher.encoder.size
-    wanted = int(min(_MOST_TWEETS, max(_BATCH_SIZE, _TWEETS_PER_MINUTE * settings.minutes * gain)))
+    fitting = _TWEETS_PER_MINUTE * settings.minutes * hardware.speed(teacher.encoder.size)
+    wanted = int(np.clip(fitting, _FEWEST_TWEETS, _MOST_TWEETS))
     rows = _in_order_of_use(debate, teacher.claims, np.random.default_rng(settings.seed))
     # A text counts once. Through its retweets, one misjudged text would mislabel many users alike.
     rows = rows[np.unique(numbered(debate.examples.texts[rows]), return_index=True)[1][:wanted]]
+    # Texts of one length run together, which is nearly twice as fast as a few at a time.
+    lengths = [len(tokens) for tokens in teacher.encoder.tokens(debate.examples.texts[rows])]
+    rows = rows[np.argsort(lengths, kind="stable")]
     distinct = debate.examples.texts[rows]
-    _log.info("%s judges %s tweets against the claims.", settings.teacher, f"{len(distinct):,}")
+    _log.info("%s judges %s tweets against the claims.", teacher.name, f"{len(distinct):,}")
     parts = budget.batches(len(rows), _BATCH_SIZE, "Judging tweets against the claims", progress)
     stances = np.concatenate([np.empty(0), *(teacher.stances(distinct[part]) for part in parts)])
 
@@ -87,7 +94,18 @@ def teach(
             f"Training needs at least 2 of each. Word {setting('pro_claim')} and "
             f"{setting('anti_claim')} as two short, opposite sentences about the issue."
         )
-    return taught, Claims(settings.teacher, *teacher.claims[::-1], len(stances), pro, anti)
+    return taught, Claims(teacher.name, *teacher.claims[::-1], len(stances), pro, anti)
+
+
+def _fetched(teacher: str, progress: Progress) -> tuple[str, Path]:
+    """The teacher's name and folder. AUTO is the first of `TEACHERS` that can be had."""
+    *preferred, last = TEACHERS if teacher == AUTO else [teacher]
+    for name in preferred:
+        try:
+            return name, encoder_folder(name, progress, TEACHER)
+        except StubbornError as error:
+            _log.warning("%s Trying another teacher.", error)
+    return last, encoder_folder(last, progress, TEACHER)
 
 
 def _in_order_of_use(

@@ -13,7 +13,6 @@ from ingest.classifier.settings import (
     AUTO,
     DEFAULT_ENCODER,
     DEFAULT_MINUTES,
-    DEFAULT_TEACHER,
     SCRATCH,
     Precision,
     Scoring,
@@ -79,7 +78,7 @@ class Classifier(Section):
     from_topic: Word | None = None
     pro_claim: str | None = None
     anti_claim: str | None = None
-    teacher: Annotated[str, BeforeValidator(_encoder)] = DEFAULT_TEACHER
+    teacher: Annotated[str, BeforeValidator(_encoder)] = AUTO
     retrain_after: Duration = timedelta()
     scheduler: str | None = None
     precision: Precision = Precision.AUTO

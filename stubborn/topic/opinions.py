@@ -8,9 +8,9 @@ from graph.arguments import AnyPath, AnyTexts, as_choice
 from graph.errors import UsageError
 from graph.spelling import setting
 from ingest.classifier.settings import (
+    AUTO,
     DEFAULT_ENCODER,
     DEFAULT_MINUTES,
-    DEFAULT_TEACHER,
     Distilling,
     Precision,
     Scoring,
@@ -113,7 +113,7 @@ class Opinions(Session):
         from_topic: str | None = None,
         pro_claim: str | None = None,
         anti_claim: str | None = None,
-        teacher: AnyPath = DEFAULT_TEACHER,
+        teacher: AnyPath = AUTO,
     ) -> Result[ModelCard]:
         """Train the topic's opinion classifier, from labelled users or from two claims.
 
@@ -143,8 +143,8 @@ class Opinions(Session):
         pro_claim, anti_claim : str, optional
             Two opposite sentences, such as "The author supports the ban." With them no user needs
             a label, and those that exist are used too.
-        teacher : str or path, default "facebook/bart-large-mnli"
-            The entailment model that judges tweets against the claims.
+        teacher : str or path, default "auto"
+            The entailment model that judges tweets against the claims. "auto" is one for English.
 
         Returns
         -------

@@ -103,6 +103,18 @@ def test_claims_that_find_one_side_only_are_refused(topic, teacher):
         train(topic, Training("scratch", teacher=teacher, **CLAIMS))
 
 
+def test_the_default_teacher_has_a_stand_in_and_a_named_one_has_none(
+    topic, teacher, tmp_path, monkeypatch, caplog
+):
+    missing = str(tmp_path / "missing")
+    monkeypatch.setattr("ingest.classifier.teacher.TEACHERS", (missing, str(teacher)))
+    load(topic, records(8))
+    assert train(topic, Training("scratch", **CLAIMS)).data.claims.teacher == str(teacher)
+    assert "Trying another teacher" in caplog.text
+    with pytest.raises(StubbornError, match="is no folder or hub id"):
+        train(topic, Training("scratch", teacher=missing, **CLAIMS))
+
+
 def test_a_teacher_must_be_an_entailment_model(unscored, minilm):
     with pytest.raises(StubbornError, match="no entailment model"):
         train(unscored, Training("scratch", teacher=minilm, **CLAIMS))

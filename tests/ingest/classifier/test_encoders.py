@@ -11,6 +11,7 @@ from ingest.classifier import hardware
 from ingest.classifier.encoder import Encoder
 from ingest.classifier.model import Classifier
 from ingest.classifier.networks import pretrained_network
+from ingest.classifier.reading import texts_in
 from ingest.classifier.settings import Precision, Training
 from ingest.classifier.store import model_folder
 from ingest.classifier.training import train
@@ -99,6 +100,24 @@ def test_a_gpu_is_chosen_where_present(monkeypatch, cuda, apple, expected):
     monkeypatch.setattr(torch.cuda, "is_available", lambda: cuda)
     monkeypatch.setattr(torch.backends.mps, "is_available", lambda: apple)
     assert hardware.device().type == expected
+
+
+@pytest.mark.parametrize(
+    ("bfloat16", "instructions", "cores", "expected"),
+    [
+        (True, "AVX512", 2, 1),
+        (False, "AVX512", 2, 0.5),
+        (False, "AVX2", 2, 0.25),
+        (False, "AVX2", 8, 1),
+        (True, "AVX512", 64, 4),
+    ],
+)
+def test_the_work_is_fitted_to_the_processor(monkeypatch, bfloat16, instructions, cores, expected):
+    monkeypatch.setattr(hardware, "device", lambda: torch.device("cpu"))
+    monkeypatch.setattr(hardware, "gains_from_bfloat16", lambda: bfloat16)
+    monkeypatch.setattr(hardware, "cores", lambda: cores)
+    monkeypatch.setattr(torch.backends.cpu, "get_cpu_capability", lambda: instructions)
+    assert texts_in(minutes=10) == 15_000 * expected
 
 
 def test_a_model_without_its_tokenizer_is_refused(tmp_path, ready):

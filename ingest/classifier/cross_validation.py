@@ -39,10 +39,10 @@ class CrossValidation:
     def of(cls, debate: Debate, corpus: Corpus, seed: int, random: np.random.Generator) -> Self:
         labels = debate.labels
         folds = np.where(labels == UNLABELLED, UNLABELLED, folds_of(labels, _FOLDS, random))
-        runs = [
-            SelfTraining(corpus, debate.known * (folds != fold), seed, debate.keyword_share)
-            for fold in range(_FOLDS + 1)
-        ]
+        run = SelfTraining(
+            corpus, debate.known, seed, debate.keyword_share, by_teacher=debate.by_teacher
+        )
+        runs = [replace(run, known=debate.known * (folds != fold)) for fold in range(_FOLDS + 1)]
         return cls(debate, folds, runs)
 
     def trained(self, self_train: bool | None, budget: Budget, progress: Progress) -> Self:
@@ -57,8 +57,7 @@ class CrossValidation:
                 runs = list(pool.map(SelfTraining.advanced, runs))
         trained = replace(self, runs=runs)
         # To differ from a teacher's labels is no harm: many of them are wrong.
-        by_teacher = np.any((self.folds != UNLABELLED) & ~self.debate.has_label)
-        forced = bool(self_train or by_teacher)
+        forced = self_train or self.debate.by_teacher
         return trained._tested(forced) if len(runs[0].rounds) > 1 else trained
 
     def trial(self) -> Trial:
@@ -66,7 +65,8 @@ class CrossValidation:
         examples = self.debate.examples
         by_run = np.array([run.corpus.scores(run.coefficients) for run in self.runs[:_FOLDS]])
         rows = np.flatnonzero(examples.labels != UNLABELLED)
-        return Trial(examples[rows], by_run[self.folds[examples.authors[rows]], rows])
+        scores = by_run[self.folds[examples.authors[rows]], rows]
+        return Trial(examples[rows], scores, self.debate.by_teacher)
 
     def _tested(self, forced: bool) -> Self:
         """Self-training goes where it harmed the hidden users, by more than chance or a little.

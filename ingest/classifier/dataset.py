@@ -63,6 +63,11 @@ class Debate:
         return self.examples.labels[np.unique(self.examples.authors, return_index=True)[1]]
 
     @property
+    def by_teacher(self) -> bool:
+        """Whether the examples' labels are a teacher's."""
+        return bool(np.any((self.labels != UNLABELLED) & ~self.has_label))
+
+    @property
     def has_both_sides(self) -> bool:
         """Whether each side has a user to learn from, and one to hold out."""
         return min(len(self.examples.authors_with(side)) for side in (0, 1)) >= 2

@@ -30,8 +30,13 @@ class Calibration:
     bias: float
 
     @classmethod
-    def fit(cls, means: Floats, counts: Integers, labels: Integers) -> "Calibration":
-        """Logistic regression on the labelled users, whose scores must be out of sample."""
+    def fit(
+        cls, means: Floats, counts: Integers, labels: Integers, by_teacher: bool = False
+    ) -> "Calibration":
+        """Logistic regression on the labelled users, whose scores must be out of sample.
+
+        Labels `by_teacher` flatter a transformer, so it keeps the weight that is expected of it.
+        """
         known = labels != UNLABELLED
         means, growth, labels = means[known], _growth(counts[known]), labels[known]
         balance = len(labels) / 2 / np.bincount(labels)[labels]
@@ -52,7 +57,8 @@ class Calibration:
             distance = (parameters - prior) / _PRIOR_STD[:size]
             return float(balance @ log_loss(log_odds, labels) + distance @ distance / 2)
 
-        return calibration(minimize(loss, prior, bounds=[(-10, 10)] * size).x)
+        bounds = [(-10, 10)] * 3 + [(at, at) if by_teacher else (-10, 10) for at in prior[3:]]
+        return calibration(minimize(loss, prior, bounds=bounds).x)
 
     def log_odds(self, means: Floats, counts: Integers) -> Floats:
         return self._log_odds(means, _growth(counts))

@@ -65,7 +65,7 @@ def fit_users(
         reading = Reading.of(encoder, examples, settings.minutes, budget.part(0.6), progress)
         head = encoder.head_weights * reading.spread
         scores = [np.column_stack([each, reading.vectors @ head]) for each in scores]
-        trial = Trial(examples[is_held], scores[0][is_held])
+        trial = Trial(examples[is_held], scores[0][is_held], debate.by_teacher)
         tested = np.full(len(trial.examples), True)
 
     progress("Weighing the views", 0, None)

@@ -42,6 +42,8 @@ class SelfTraining:
     """The rounds so far. `known` are the log-odds that labels give, and 0 for the other users.
 
     `keyword_share` is the share of pro among the users whom keywords found, if they found any.
+    Where the labels are `by_teacher`, the n-grams alone judge the users. A transformer makes its
+    teacher's mistakes, such as taking anger for opposition, and each round would add to them.
     """
 
     corpus: Corpus
@@ -49,6 +51,7 @@ class SelfTraining:
     seed: int
     keyword_share: float | None = None
     rounds: tuple[Round, ...] = ()
+    by_teacher: bool = False
 
     def advanced(self) -> Self:
         """With one more round. The first learns from the labelled users alone."""
@@ -68,6 +71,7 @@ class SelfTraining:
         # Judged by a model that learnt from them, a user would confirm their own label.
         unseen = by_model[folds, np.arange(len(folds))]
         means = np.where(leanings[:, None] != 0, unseen, by_model.mean(axis=0))
+        means = means[:, :1] if self.by_teacher else means
         from_text = Calibration.fit(means, corpus.counts, labels).log_odds(means, corpus.counts)
         prior = logit(pro_share(from_text + self.known))
         if self.keyword_share is not None:

@@ -30,7 +30,7 @@ _log = logging.getLogger(__name__)
 # of it at a `hardware.speed` of 1.
 _TWEETS_PER_MINUTE = 240
 # With fewer, the classifier falls well behind its teacher, so only the clock cuts the sample lower.
-_FEWEST_TWEETS = 800
+_FEWEST_TWEETS = 1200
 _MOST_TWEETS = 20_000
 _BATCH_SIZE = 100
 # A label also teaches through the user's other tweets, so users with up to this many are preferred.
@@ -72,12 +72,12 @@ def teach(
     """Have some unlabelled users' tweets judged, and add that to what is known of their sides."""
     fitting = _TWEETS_PER_MINUTE * settings.minutes * hardware.speed(teacher.encoder.size)
     wanted = int(np.clip(fitting, _FEWEST_TWEETS, _MOST_TWEETS))
-    rows = _in_order_of_use(debate, teacher.claims, np.random.default_rng(settings.seed))
+    random = np.random.default_rng(settings.seed)
+    rows = _in_order_of_use(debate, teacher.claims, random)
     # A text counts once. Through its retweets, one misjudged text would mislabel many users alike.
     rows = rows[np.unique(numbered(debate.examples.texts[rows]), return_index=True)[1][:wanted]]
-    # Texts of one length run together, which is nearly twice as fast as a few at a time.
     lengths = [len(tokens) for tokens in teacher.encoder.tokens(debate.examples.texts[rows])]
-    rows = rows[np.argsort(lengths, kind="stable")]
+    rows = rows[_in_batches_of_like_length(lengths, random)]
     distinct = debate.examples.texts[rows]
     _log.info("%s judges %s tweets against the claims.", teacher.name, f"{len(distinct):,}")
     parts = budget.batches(len(rows), _BATCH_SIZE, "Judging tweets against the claims", progress)
@@ -121,6 +121,13 @@ def _in_order_of_use(
     useful = np.minimum(np.bincount(examples.authors), _USEFUL_TWEETS)
     turn = random.exponential(1 / useful)
     return rows[np.lexsort((turn[examples.authors[rows]], rank_in_group(examples.authors[rows])))]
+
+
+def _in_batches_of_like_length(lengths: list[int], random: np.random.Generator) -> Integers:
+    """An order in which texts run nearly twice as fast. Cut short, it still holds all lengths."""
+    order = np.argsort(lengths, kind="stable")
+    full = len(order) - len(order) % _BATCH_SIZE
+    return np.append(random.permutation(order[:full].reshape(-1, _BATCH_SIZE)), order[full:])
 
 
 def _votes(stances: Floats) -> Floats:

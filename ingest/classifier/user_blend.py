@@ -38,9 +38,10 @@ class Trial:
 
     examples: Examples
     scores: Floats
+    by_teacher: bool = False
 
     def __getitem__(self, chosen: NDArray[np.bool_]) -> "Trial":
-        return Trial(self.examples[chosen], self.scores[chosen])
+        return Trial(self.examples[chosen], self.scores[chosen], self.by_teacher)
 
     def by_user(self) -> tuple[Floats, Integers, Integers]:
         """Each user's mean scores, number of texts and label."""
@@ -52,7 +53,7 @@ class Trial:
 
 def fit_user_blend(trial: Trial, population: Population) -> Blend:
     """Weigh the views on users, scale the sum on tweets, and set its bias by the sides' sizes."""
-    weights = Calibration.fit(*trial.by_user()).weights
+    weights = Calibration.fit(*trial.by_user(), trial.by_teacher).weights
     if not (spread := (trial.scores @ weights).std()):
         return Blend(0.0, 0.0, 0.0)
     examples = trial.examples

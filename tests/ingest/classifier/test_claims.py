@@ -1,15 +1,23 @@
 import random
+from types import SimpleNamespace
+from unittest.mock import Mock
 
+import numpy as np
 import pytest
 import torch
 from tokenizers import Tokenizer, models, pre_tokenizers, processors
 from transformers import BertConfig, BertForSequenceClassification, PreTrainedTokenizerFast
 
 from graph.errors import StubbornError, UsageError
+from graph.progress import silent
 from graph.records import Tweet
+from ingest.classifier.budget import Budget
+from ingest.classifier.dataset import Debate
+from ingest.classifier.examples import UNLABELLED, Examples
 from ingest.classifier.networks import seeded
 from ingest.classifier.scoring import score
 from ingest.classifier.settings import Training
+from ingest.classifier.teacher import teach
 from ingest.classifier.text import spelled_out
 from ingest.classifier.training import is_current, train
 from ingest.jobs.config import Classifier as ClassifierTable
@@ -94,6 +102,20 @@ def test_a_much_retweeted_text_labels_one_user(topic, teacher):
     claims = train(topic, Training("scratch", teacher=teacher, **CLAIMS)).data.claims
     assert claims.pro_users == 4
     assert claims.anti_users <= 5
+
+
+def test_a_sample_that_the_clock_cuts_short_holds_long_tweets_too():
+    users, nothing = np.arange(1050), np.zeros(1050)
+    examples = Examples.of(["word " * n for n in users], np.full(len(users), UNLABELLED), users)
+    debate = Debate(examples, list(map(str, users)), nothing, nothing != 0, None, len(users))
+    reader = SimpleNamespace(size=1, tokens=lambda texts: [text.split() for text in texts])
+    judge = SimpleNamespace(name="judge", encoder=reader, claims=("word", "other"))
+    judge.stances = lambda texts: np.resize([-1.0, 1.0], len(texts))
+    budget = Budget(60)
+    budget.allows = Mock(side_effect=[True] * 4 + [False])
+    lengths = np.flatnonzero(teach(debate, judge, Training(), budget, silent)[0].known)
+    assert len(lengths) == 500
+    assert lengths.min() < 400 < 600 < lengths.max()
 
 
 def test_claims_that_find_one_side_only_are_refused(topic, teacher):

@@ -11,8 +11,9 @@ from graph.progress import silent
 from ingest.classifier import from_users
 from ingest.classifier.budget import Budget
 from ingest.classifier.corpus import Corpus
+from ingest.classifier.cross_validation import CrossValidation
 from ingest.classifier.dataset import Debate
-from ingest.classifier.evidence import pro_share
+from ingest.classifier.evidence import Calibration, pro_share
 from ingest.classifier.examples import UNLABELLED, Examples
 from ingest.classifier.metrics import auc, author_means
 from ingest.classifier.self_training import SelfTraining
@@ -106,6 +107,33 @@ def test_self_training_that_harms_the_held_out_users_is_undone_unless_asked_for(
     assert auc(opinions[120:], sides[120:]) > 0.85
     assert fit(debate, self_train=True)[0].self_trained.kept
     assert fit(replace(debate, has_label=np.zeros(200, bool)))[0].self_trained.kept
+
+
+@pytest.mark.parametrize("by_teacher", [False, True])
+def test_a_transformer_judges_no_user_where_a_teacher_gave_the_labels(by_teacher):
+    sides = np.arange(120) % 2
+    debate = debate_of(sides, sides[:60])
+    debate = replace(debate, has_label=debate.has_label & (not by_teacher))
+    plain = Corpus.of(debate.examples.texts, debate.examples.authors)
+    telling = (sides[plain.authors, None] - 0.5).astype(np.float32)
+    without, with_it = (
+        CrossValidation.of(debate, corpus, 0, np.random.default_rng(0)).runs[-1].advanced()
+        for corpus in (plain, replace(plain, vectors=telling))
+    )
+    assert np.allclose(without.log_odds, with_it.log_odds) == by_teacher
+    assert with_it.coefficients[1] > 0
+
+
+def test_agreeing_with_a_teacher_earns_the_transformer_no_weight():
+    labels = np.arange(400) % 2
+    means = np.random.default_rng(0).normal(labels[:, None] * [1, 4])
+    means /= means.std(axis=0)
+    fitted, fixed = (
+        Calibration.fit(means, np.full(400, 2), labels, by_teacher).weights
+        for by_teacher in (False, True)
+    )
+    assert fitted[1] > 2 * fitted[0]
+    assert fixed[1] / fixed[0] == pytest.approx(0.35)
 
 
 def test_tweets_outweigh_a_keyword_that_is_wrong():

@@ -99,7 +99,10 @@ def claim(quick: bool) -> Iterator[Row]:
 
 
 def encoders(data: str, quick: bool) -> Iterator[Row]:
-    """Each encoder frozen, the smallest fine-tuned, and none. One seed."""
+    """Each encoder frozen, the smallest fine-tuned, and none. One seed.
+
+    The budget is ample, so that the largest reads every tweet on a slow processor too.
+    """
     if not has_data(data):
         return
     tuned = ENGLISH_SMALL if data == "twiusd_biden" else MULTILINGUAL
@@ -107,7 +110,7 @@ def encoders(data: str, quick: bool) -> Iterator[Row]:
     choices[f"{tuned}, fine-tuned"] = {"encoder": tuned, "epochs": 1}
     with temporary_server():
         for name, training in choices.items():
-            outcome = _run(Case(data, training=training), 0, quick)
+            outcome = _run(Case(data, training=training | {"minutes": 120}), 0, quick)
             both, alone = (_pair(outcome.figures.loc[way]) for way in ("text", "transformer"))
             yield Row(f"{data}, {name}", f"{both}; alone {alone}; {outcome.seconds:.0f} s")
 
@@ -154,10 +157,8 @@ def _run(case: Case, seed: int, quick: bool) -> Outcome:
     dropped = sides[sides == case.thinned].sample(frac=0.8, random_state=0).index
     with stubborn.open(f"run{next(_numbers)}") as topic:
         _load(topic, case, dropped, quick)
-        budget = {"minutes": 0.5} if quick else {}
-        seconds, (card, _) = timed(
-            lambda: (topic.train(seed=seed, **budget, **case.training), topic.score())
-        )
+        training = case.training | ({"minutes": 0.5} if quick else {})
+        seconds, (card, _) = timed(lambda: (topic.train(seed=seed, **training), topic.score()))
         topic.equilibrium(pooled=True, resistance=0.5)
         users = topic.users().set_index("id")
         tweets = topic.query(

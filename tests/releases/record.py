@@ -27,11 +27,18 @@ settle = "0s"
 pro = ["#CarFreeCentre"]
 anti = ["#KeepRoadsOpen"]
 
+[sides]
+pro = "Car-free"
+anti = "Open roads"
+
 [classifier]
 encoder = "scratch"
 
 [analysis]
 stubborn_share = 0.1
+resistance = 0.5
+pooled = true
+resamples = 5
 
 [centrality]
 top = 5
@@ -50,15 +57,36 @@ users = ["12"]
 
 [simulate]
 steps = 50
+
+[trend]
+every = "week"
 """
+STEPS = (
+    ["run", "topic.toml"],
+    ["optimize", "-k", "2", "--stubborn-share", "0.1", "--weighted", "--since", "2020-01-01"],
+    ["evaluate", "checked.csv"],
+    ["forget", "--user", "7"],
+)
 READINGS = (
     ["status"],
     ["runs", "run-1"],
+    ["runs", "run-2"],
+    ["diff", "run-1", "run-2"],
+    ["sides"],
     ["model"],
     ["jobs"],
     ["explain", "12"],
     ["query", "MATCH (u:User) WITH u ORDER BY u.id RETURN u LIMIT 5"],
+    ["query", "MATCH (a:Analysis) WHERE a.id = 'trend' RETURN a.result"],
 )
+
+
+def reading(arguments):
+    """What the command prints, without a model's folder, which depends on the home."""
+    printed = run_command(*arguments, "--topic", "kept", "--json").json
+    if isinstance(printed, dict):
+        printed.pop("folder", None)
+    return printed
 
 
 def record(folder):
@@ -67,11 +95,11 @@ def record(folder):
     with temporary_server() as scratch, contextlib.chdir(scratch):
         write_debate(scratch / "inbox")
         shutil.copy(folder / "topic.toml", scratch)
-        for arguments in (["run", "topic.toml"], ["forget", "--user", "7", "--topic", "kept"]):
-            assert run_command(*arguments).status == 0
-        readings = [
-            [line, run_command(*line, "--topic", "kept", "--json").json] for line in READINGS
-        ]
+        checked = "".join(f"{user},{user % 2}\n" for user in range(20, 60))
+        (scratch / "checked.csv").write_text(f"id,label\n{checked}", encoding="utf-8")
+        for arguments in STEPS:
+            assert run_command(*arguments, "--topic", "kept").status == 0
+        readings = [[line, reading(line)] for line in READINGS]
         assert run_command("db", "backup", folder / "store.zip").status == 0
     for name, content in (("readings", readings), ("surface", list(surface().items()))):
         lines = ",\n".join(map(json.dumps, content))
